@@ -1,0 +1,1 @@
+"""What a model does: the transition system, the lowerings to it, and the simulator."""

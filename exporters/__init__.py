@@ -1,0 +1,1 @@
+"""Texts for other tools, written from the transition system or the model."""

@@ -1,0 +1,1 @@
+"""What a user draws and writes, its files, its rules and its edits."""

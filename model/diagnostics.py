@@ -1,0 +1,65 @@
+"""What is wrong with a user's input, as data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from blockwright.model.elements import Element
+
+
+class Severity(StrEnum):
+    ERROR = "error"  # the model has no meaning
+    WARNING = "warning"  # never stops a run or an export
+
+
+class Span(NamedTuple):
+    """Offsets into an algorithm, a condition or another text of the user's."""
+
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    severity: Severity
+    code: str
+    message: str
+    hint: str = ""
+    file: Path | None = None
+    line: int | None = None
+    element: Element | None = None
+    span: Span | None = None
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part)
+        text = " ".join(filter(None, (f"{self.severity}:", self.message, self.hint, f"[{self.code}]")))
+        return f"{place}: {text}" if place else text
+
+
+class InputError(Exception):
+    """Input that cannot be used. A command ends on it with status 2, and the editor shows it."""
+
+    def __init__(self, *diagnostics: Diagnostic) -> None:
+        super().__init__(*diagnostics)
+        self.diagnostics = diagnostics
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+def refusal(code: str, message: str, hint: str = "", file: Path | None = None, line: int | None = None) -> InputError:
+    """An `InputError` with one diagnostic, to raise."""
+    return InputError(Diagnostic(Severity.ERROR, code, message, hint, file, line))
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A hint that names the nearest known name, or "" when none is near."""
+    spellings = {candidate.lower(): candidate for candidate in known}
+    nearest = get_close_matches(name.lower(), spellings, n=1)
+    return f"Did you mean '{spellings[nearest[0]]}'?" if nearest else ""

@@ -1,0 +1,124 @@
+"""A model with every name looked up and every text checked: what the engine reads.
+
+Names have their declared spelling. An adapter is expanded into pins named `adapter.PIN`, and an adapter
+connection into their wires. Generic pins have the types that their instance's wires give them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+
+from blockwright.model.code import Body, Expr, Place
+from blockwright.model.datatypes import DataType, Value
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    """A data pin or an internal variable."""
+
+    name: str
+    type: DataType
+    initial: Value
+
+
+@dataclass(frozen=True, slots=True)
+class Trigger:
+    """An event pin."""
+
+    name: str
+    with_: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Signature:
+    """An in-out variable is among both the inputs and the outputs."""
+
+    event_inputs: tuple[Trigger, ...] = ()
+    event_outputs: tuple[Trigger, ...] = ()
+    inputs: tuple[Slot, ...] = ()
+    outputs: tuple[Slot, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Deed:
+    """An action: the code, then the output event if it has one."""
+
+    body: Body
+    output: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Branch:
+    """A transition. It needs all of its events, which are none or one in most dialects."""
+
+    destination: int
+    events: tuple[str, ...]
+    guard: Expr
+    place: Place
+    text: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Stage:
+    """An ECC state, with its outgoing transitions by priority."""
+
+    name: str
+    deeds: tuple[Deed, ...] = ()
+    branches: tuple[Branch, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class End:
+    instance: str  # a path inside the network, or "" for its own interface
+    pin: str
+    members: tuple[int, ...] = ()  # positions of fields, for an end inside a structure
+
+
+@dataclass(frozen=True, slots=True)
+class Wire:
+    source: End
+    destination: End
+
+
+@dataclass(frozen=True, slots=True)
+class Child:
+    name: str
+    block: Block
+    parameters: Mapping[str, Value] = field(default_factory=dict)  # each of its pin's type
+    resource: str = ""  # "Device.Resource", or "" for that of the enclosing block
+
+
+class Nature(StrEnum):
+    BASIC = "basic"
+    SIMPLE = "simple"  # stage 0 is idle; each input event leads from every stage to the stage that answers it
+    COMPOSITE = "composite"
+    WIRING = "wiring"  # a subapplication or an application
+    SERVICE = "service"  # the engine has its behaviour; `service` says which
+    STAND_IN = "stand-in"  # nothing can run it; `reason` says why
+
+
+class Service(StrEnum):
+    DELAY = "E_DELAY"
+    RESTARTABLE_DELAY = "E_RDELAY"
+    CYCLE = "E_CYCLE"
+    RESTART = "E_RESTART"
+    PUBLISH = "PUBLISH"
+    SUBSCRIBE = "SUBSCRIBE"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Block:
+    name: str
+    nature: Nature
+    signature: Signature
+    file: Path | None = None
+    internals: tuple[Slot, ...] = ()  # with those of internal blocks, as `block.variable`
+    stages: tuple[Stage, ...] = ()  # the first is the initial one
+    children: tuple[Child, ...] = ()
+    event_wires: tuple[Wire, ...] = ()  # in file order
+    data_wires: tuple[Wire, ...] = ()
+    service: Service | None = None
+    reason: str = ""
