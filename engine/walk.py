@@ -36,7 +36,10 @@ def children(node: Expr | Stmt) -> tuple[Expr | Stmt, ...]:
         case Inline():
             return *node.body, node.result
         case If():
-            return *(part for arm in node.arms for part in (arm.condition, *arm.body)), *node.otherwise
+            parts: list[Expr | Stmt] = []
+            for arm in node.arms:
+                parts += (arm.condition, *arm.body)
+            return *parts, *node.otherwise
         case Loop() | Section() | Chance():
             return node.body
         case Switch():
