@@ -1,0 +1,76 @@
+"""What a search may spend, how it tells of its progress, and how it is stopped."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+MEGABYTE = 1 << 20
+_REPORT_EVERY = 0.1  # seconds
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    states: int = 100_000_000
+    seconds: float = 600.0
+    memory: int = 4096 * MEGABYTE  # bytes
+    depth: int = 200  # steps that the solver unrolls
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    engine: str
+    text: str  # "1,200 states, 14 steps deep"
+    seconds: float
+    states: int = 0
+
+
+class Stopped(Exception):
+    """A limit was reached, or the user cancelled. The message is a sentence that says which."""
+
+
+class Budget:
+    """The limits of one check, counted from when it was made."""
+
+    def __init__(
+        self,
+        limits: Limits | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        cancelled: Callable[[], bool] | None = None,
+    ) -> None:
+        self.limits = limits or Limits()
+        self._progress = progress
+        self.cancelled = cancelled or (lambda: False)
+        self._began = time.monotonic()
+        self._deadline = self._began + self.limits.seconds
+        self._reported = self._began
+
+    @property
+    def remaining(self) -> float:
+        """Seconds."""
+        return max(0.0, self._deadline - time.monotonic())
+
+    def share(self, part: float, seconds: float = math.inf, states: int | None = None) -> Budget:
+        """A budget for one attempt: a part of the time that remains, and at most so many seconds and states."""
+        limits = replace(self.limits, states=min(self.limits.states, states or self.limits.states))
+        attempt = Budget(limits, self._progress, self.cancelled)
+        attempt._began = self._began
+        attempt._deadline = time.monotonic() + min(seconds, self.remaining * part)
+        return attempt
+
+    def poll(self, engine: str, text: str, states: int = 0, memory: int = 0) -> None:
+        """Tells of the progress, and raises `Stopped` at a limit. An engine calls it several times a second."""
+        now = time.monotonic()
+        if self._progress and now - self._reported >= _REPORT_EVERY:
+            self._reported = now
+            self._progress(Progress(engine, text, now - self._began, states))
+        if self.cancelled():
+            raise Stopped("The check was cancelled.")
+        if now >= self._deadline:
+            raise Stopped(f"The time ran out (the limit is {self.limits.seconds:g} s).")
+        if states > self.limits.states:
+            raise Stopped(f"The limit of {self.limits.states:,} states was reached.")
+        if memory > self.limits.memory:
+            raise Stopped(f"The limit of {self.limits.memory // MEGABYTE:,} MB of memory was reached.")
