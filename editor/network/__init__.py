@@ -1,0 +1,1 @@
+"""The canvas on which block networks are drawn."""
