@@ -1,0 +1,159 @@
+"""Which study belongs to which open model. A study is edited, undone, saved and closed with its model."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from blockwright.model.diagnostics import Diagnostic, InputError
+from blockwright.model.files.document import Document
+from blockwright.model.files.stored import Stored
+from blockwright.model.files.text import TextDocument
+from blockwright.model.study import Study, new_study_text, parse_study
+
+if TYPE_CHECKING:
+    from blockwright.editor.workspace import Workspace
+    from blockwright.engine.subject import Subject
+
+STUDY_SUFFIX = ".toml"
+
+
+def is_study_file(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() == STUDY_SUFFIX
+
+
+def parsed(text: TextDocument) -> Study:
+    return parse_study(text.text, text.path or Path(text.title))
+
+
+class Studies:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._models: dict[Stored, Document] = {}
+        self._in_use: dict[Stored, TextDocument] = {}
+        self._blank: dict[Stored, str] = {}  # the first text of each study that was made only to be looked at
+        self._unopened: dict[Path, TextDocument] = {}
+
+    def text(self, model: Document) -> TextDocument:
+        """The study in use. A model that has none gets a blank one, which is saved only if it is edited."""
+        if model not in self._in_use:
+            path = _path_of(model)
+            text = TextDocument.new(f'model = "{path.name}"\n', path.with_suffix(STUDY_SUFFIX))
+            self._blank[text] = text.text
+            self.use(model, text)
+        return self._in_use[model]
+
+    def study(self, model: Document) -> Study:
+        """As it is now, saved or not. Raises InputError."""
+        return parsed(self.text(model))
+
+    def subject(self, model: Document) -> Subject:
+        """The model and its study as they are now, for the engine. Raises InputError."""
+        from blockwright.engine.subject import subject_of
+
+        return subject_of(self._workspace.project, model, self.study(model))
+
+    def create(self, model: Document) -> None:
+        path = _path_of(model)
+        if model not in self._in_use:
+            self.use(model, TextDocument.new(new_study_text(path.name), path.with_suffix(STUDY_SUFFIX)))
+
+    def use(self, model: Document, text: TextDocument) -> None:
+        self._models[text] = model
+        self._in_use[model] = text
+        self._workspace.keep(text)
+        self.update_libraries()
+
+    def look_beside(self, model: Document) -> None:
+        """Takes the study of the model's own name into use, even a faulty one: it can be mended here."""
+        path = _path_of(model).with_suffix(STUDY_SUFFIX)
+        if model.path and model not in self._in_use and path.is_file():
+            try:
+                self.use(model, self._read(path))
+            except InputError as error:
+                self._workspace.refuse(str(error))
+
+    def open(self, path: Path) -> TextDocument:
+        """Opens a study together with the model that it names, if it is in a state to name one."""
+        text = self._read(path)
+        try:
+            model = self._workspace.open(parsed(text).model)
+        except InputError as error:
+            self._workspace.keep(text)
+            self._workspace.refuse(str(error))
+        else:
+            if isinstance(model, Document):
+                self.use(model, text)
+                self._workspace.announce([text])
+        return text
+
+    def model_of(self, text: Stored) -> Document | None:
+        return self._models.get(text)
+
+    def owner(self, document: Stored) -> Stored:
+        return self._models.get(document, document)
+
+    def family(self, document: Stored) -> list[Stored]:
+        """A model and its open studies, given any of them."""
+        owner = self.owner(document)
+        return [owner, *(text for text, model in self._models.items() if model is owner)]
+
+    def is_blank(self, text: Stored) -> bool:
+        return isinstance(text, TextDocument) and self._blank.get(text) == text.text
+
+    def saved(self, text: Stored) -> None:
+        self._blank.pop(text, None)
+
+    def forget(self, document: Stored) -> None:
+        for member in self.family(document):
+            self._models.pop(member, None)
+            self._in_use.pop(member, None)
+            self._blank.pop(member, None)
+        self._unopened.clear()
+        self.update_libraries()
+
+    def in_project(self) -> list[TextDocument]:
+        """Every study that a rename or a search must see: the open ones, and those beside the project's files."""
+        texts = [each for each in self._workspace.documents if isinstance(each, TextDocument)]
+        for path in self.files():
+            with suppress(InputError):
+                text = self._read(path)
+                parsed(text)
+                texts.append(text)
+        return [text for text in dict.fromkeys(texts) if is_study_file(text.path)]
+
+    def files(self) -> list[Path]:
+        folders = {path.parent for path in self._workspace.project.files()}
+        return sorted(path for folder in folders for path in folder.glob("*") if is_study_file(path))
+
+    def ignored(self, model: Document) -> tuple[str, ...]:
+        with suppress(InputError):
+            if model in self._in_use:
+                return tuple(self.study(model).ignore)
+        return ()
+
+    def diagnose(self, text: Stored) -> list[Diagnostic]:
+        try:
+            if isinstance(text, TextDocument) and is_study_file(text.path):
+                parsed(text)
+        except InputError as error:
+            return list(error.diagnostics)
+        return []
+
+    def update_libraries(self) -> None:
+        """Lets the project see the libraries of the studies in use. A study in mid-edit changes nothing."""
+        with suppress(InputError):
+            named = [folder for text in self._in_use.values() for folder in parsed(text).libraries]
+            self._workspace.set_libraries(named)
+
+    def _read(self, path: Path) -> TextDocument:
+        if isinstance(text := self._workspace.find(path), TextDocument):
+            return text
+        if path not in self._unopened or self._unopened[path].changed_on_disk():
+            self._unopened[path] = TextDocument.open(path)
+        return self._unopened[path]
+
+
+def _path_of(model: Document) -> Path:
+    return model.path or Path(f"{model.content.name}.fbt")

@@ -1,0 +1,261 @@
+"""What all views share: the project, its open documents, and the one way to change them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+import blockwright.resources
+from blockwright.editor.history import History
+from blockwright.editor.navigation import Selection, Target, counterpart, follow, trail_to
+from blockwright.editor.studies import Studies, is_study_file
+from blockwright.model.diagnostics import Diagnostic, InputError, Span, refusal
+from blockwright.model.edits.edit import Edit
+from blockwright.model.elements import Element
+from blockwright.model.files.document import Document
+from blockwright.model.files.index import is_model_file
+from blockwright.model.files.stored import Stored
+from blockwright.model.files.text import TextDocument
+from blockwright.model.project import Project
+from blockwright.model.rules import diagnose
+
+INSTALLATION = Path(blockwright.resources.__file__).resolve().parent
+EXAMPLES = INSTALLATION / "examples"
+_PAUSE_BEFORE_CHECK_MS = 200
+
+Change = Edit | Callable[[], Edit]
+
+
+def is_installed(path: Path | None) -> bool:
+    """Whether a file came with the program, and so must never be written."""
+    return path is not None and path.resolve().is_relative_to(INSTALLATION)
+
+
+def explain(error: InputError) -> str:
+    """An error for a place on screen that already tells where it is."""
+    return "\n".join(f"{each.message} {each.hint}".strip() for each in error.diagnostics)
+
+
+class Workspace(QObject):
+    document_opened = Signal(object)
+    document_changed = Signal(object)
+    document_saved = Signal(object)
+    document_closed = Signal(object)
+    diagnostics_changed = Signal(object)
+    project_changed = Signal()  # another folder, other libraries, or other files on disk
+    selection_changed = Signal(object)
+    navigation_requested = Signal(object)
+    menu_requested = Signal(object, object)
+    said = Signal(str)
+    refused = Signal(str)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.project = Project()
+        self.documents: list[Stored] = []
+        self.studies = Studies(self)
+        self.history = History(self.studies.owner, self)
+        self.selection = Selection()
+        self._built_in: set[Stored] = set()
+        self._diagnostics: dict[Stored, list[Diagnostic]] = {}
+        self._pending_check = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_CHECK_MS)
+        self._pending_check.timeout.connect(self.check_now)
+
+    # Documents
+
+    def open_project(self, path: Path) -> None:
+        """Makes a folder, or the project around a file, the current one. Open documents stay open."""
+        self.project = Project(path, self.project.libraries)
+        for document in self.models:
+            if not self.read_only(document):
+                self.project.add(document)
+        self.announce_project()
+
+    def set_libraries(self, folders: Iterable[Path]) -> None:
+        libraries = tuple(dict.fromkeys(folders))
+        if libraries != self.project.libraries:
+            self.project.libraries = libraries
+            self.announce_project()
+
+    def refresh_project(self) -> None:
+        self.project.refresh()
+        self.announce_project()
+
+    def announce_project(self) -> None:
+        self.project_changed.emit()
+        self._pending_check.start()
+
+    @property
+    def models(self) -> list[Document]:
+        return [document for document in self.documents if isinstance(document, Document)]
+
+    def find(self, path: Path) -> Stored | None:
+        wanted = path.resolve()
+        return next((each for each in self.documents if each.path and each.path.resolve() == wanted), None)
+
+    def open(self, path: Path) -> Stored:
+        if is_study_file(path):
+            return self.studies.open(path)
+        document = self.find(path) or (self.project.open(path) if is_model_file(path) else TextDocument.open(path))
+        self.keep(document)
+        return document
+
+    def add(self, document: Stored) -> None:
+        """Takes in a document that was made in memory."""
+        if isinstance(document, Document):
+            self.project.add(document)
+        self.keep(document)
+        self.announce_project()
+
+    def create(self, document: Document) -> None:
+        """Takes in a new model, and gives it a study."""
+        self.add(document)
+        self.studies.create(document)
+
+    def keep(self, document: Stored) -> None:
+        """Counts a document of the project among the open ones, which are checked, journalled and saved."""
+        if document not in self.documents:
+            self.documents.append(document)
+            if isinstance(document, Document):
+                self.studies.look_beside(document)
+            self.document_opened.emit(document)
+            self._pending_check.start()
+
+    def close(self, document: Stored) -> None:
+        """Forgets a document, its study and their unsaved edits."""
+        self.history.forget(document)
+        for member in self.studies.family(document):
+            self.documents.remove(member)
+            self._diagnostics.pop(member, None)
+            if isinstance(member, Document) and not self.read_only(member):
+                self.project.close(member)
+            self.document_closed.emit(member)
+        self.studies.forget(document)
+        if self.selection.document not in self.documents:
+            self.select(None, ())
+        self.announce_project()
+
+    def unsaved(self, document: Stored) -> list[Stored]:
+        """Those of a model and its studies that hold work which is not on disk."""
+        return [each for each in self.studies.family(document) if each.modified and not self.studies.is_blank(each)]
+
+    def read_only(self, document: Stored) -> bool:
+        """A built-in type is shared by every project. An example can be edited, though not saved where it is."""
+        path = document.path
+        return document in self._built_in or bool(
+            path and is_installed(path) and EXAMPLES not in path.resolve().parents
+        )
+
+    # Edits
+
+    def apply(self, change: Change, merge: Hashable = None) -> bool:
+        """Runs an edit as one undo step, or tells the user why not."""
+        if reason := self.attempt(change, merge):
+            self.refuse(reason)
+        return not reason
+
+    def attempt(self, change: Change, merge: Hashable = None) -> str:
+        """Runs an edit as one undo step, or returns why not. Consecutive edits with one `merge` key share a step."""
+        try:
+            edit = change if isinstance(change, Edit) else change()
+            edit.apply()
+            self._refuse_read_only(edit)
+        except InputError as error:
+            return explain(error)
+        if edit.changed:
+            for document in edit.documents:
+                self.keep(document)
+            self.history.record(edit, merge)
+            self.announce(edit.documents)
+        return ""
+
+    def _refuse_read_only(self, edit: Edit) -> None:
+        # Which documents an edit touches is known only once it has run.
+        if locked := next(filter(self.read_only, edit.documents), None):
+            edit.undo()
+            raise refusal("read-only", f"{locked.title} is built in.", "Use Duplicate Type to get a copy to change.")
+
+    def rename(self, document: Document, element: Element, name: str) -> str:
+        """Renames in every file and study of the project, or returns why not."""
+        from blockwright.model.edits.renaming import rename
+
+        return self.attempt(lambda: rename(self.project, document, element, name, self.studies.in_project()))
+
+    def undo(self, document: Stored) -> None:
+        self._travel(self.history.undo, document)
+
+    def redo(self, document: Stored) -> None:
+        self._travel(self.history.redo, document)
+
+    def _travel(self, move: Callable[[Stored], None], document: Stored) -> None:
+        before = {each: each.revision for each in self.documents}
+        try:
+            move(document)
+        except InputError as error:
+            self.refuse(explain(error))
+        self.announce([each for each, revision in before.items() if each.revision != revision])
+
+    def announce(self, changed: Iterable[Stored]) -> None:
+        """Tells the views of changes, once all documents are consistent again."""
+        for document in changed:
+            if isinstance(document, TextDocument):
+                self.studies.update_libraries()
+            self.document_changed.emit(document)
+            self._pending_check.start()
+
+    # Diagnostics
+
+    def diagnostics(self, document: Stored) -> list[Diagnostic]:
+        """As of the last check, which follows each change after a short pause."""
+        return self._diagnostics.get(document, [])
+
+    def check_now(self) -> None:
+        self._pending_check.stop()
+        for document in list(self.documents):
+            found = self._diagnose(document)
+            if _identities(found) != _identities(self.diagnostics(document)):
+                self._diagnostics[document] = found
+                self.diagnostics_changed.emit(document)
+
+    def _diagnose(self, document: Stored) -> list[Diagnostic]:
+        if isinstance(document, Document):
+            return list(diagnose(self.project, document, self.studies.ignored(document)))
+        return self.studies.diagnose(document)
+
+    # The user's attention
+
+    def select(self, document: Stored | None, elements: Iterable[Element]) -> None:
+        self.selection = Selection(document, tuple(elements))
+        self.selection_changed.emit(self.selection)
+
+    def reveal(self, document: Stored, element: Element | None = None, span: Span | None = None) -> None:
+        if element and isinstance(document, Document):
+            element = counterpart(document, element)
+        self.go(Target(trail_to(document, element), element, span))
+
+    def show_instance(self, root: Stored, path: Iterable[str], element: Element | None = None) -> None:
+        """Opens the inside of the instance at `path` below `root`."""
+        try:
+            self.go(Target(follow(self.project, root, path), element))
+        except InputError as error:
+            self.refuse(explain(error))
+
+    def go(self, target: Target) -> None:
+        document = target.trail.end.document
+        if document.path is None and document not in self.documents:
+            self._built_in.add(document)  # a generic block, made on demand
+        self.keep(document)
+        self.navigation_requested.emit(target)
+
+    def say(self, text: str) -> None:
+        self.said.emit(text)
+
+    def refuse(self, text: str) -> None:
+        self.refused.emit(text)
+
+
+def _identities(diagnostics: list[Diagnostic]) -> list[tuple[Diagnostic, object]]:
+    """Elements that look alike are equal, so their nodes are compared too."""
+    return [(each, each.element and each.element.node) for each in diagnostics]
