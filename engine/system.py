@@ -32,6 +32,7 @@ class Role(StrEnum):
     TIMER = "timer"
     CLOCK = "clock"
     FAULT = "fault"
+    NOTE = "note"  # that something happened in the last step, where a property asks
 
 
 @dataclass(frozen=True, slots=True)
