@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import TypeAlias
 
@@ -105,8 +106,67 @@ LREAL = Elementary("LREAL", Family.REAL, 64)
 TIME = Elementary("TIME", Family.DURATION, 64)
 STRING = Elementary("STRING", Family.STRING, 8)
 WSTRING = Elementary("WSTRING", Family.STRING, 16)
+CHAR = Elementary("CHAR", Family.CHAR, 8)
+WCHAR = Elementary("WCHAR", Family.CHAR, 16)
+LTIME = Elementary("LTIME", Family.DURATION, 64)
+DATE = Elementary("DATE", Family.DATE, 64)
+TIME_OF_DAY = Elementary("TIME_OF_DAY", Family.DATE, 64)
+DATE_AND_TIME = Elementary("DATE_AND_TIME", Family.DATE, 64)
+
+SIGNED = (SINT, INT, DINT, LINT)
+UNSIGNED = (USINT, UINT, UDINT, ULINT)
+BIT_STRINGS = (BYTE, WORD, DWORD, LWORD)
+WHOLE = frozenset({Family.SIGNED, Family.UNSIGNED, Family.BITS})
+
+# Dates are held in nanoseconds anyway, so the long date types are the short ones under another name.
+ELEMENTARY: dict[str, Elementary] = {
+    **{datatype.name: datatype for datatype in (BOOL, *SIGNED, *UNSIGNED, *BIT_STRINGS, REAL, LREAL)},
+    **{datatype.name: datatype for datatype in (TIME, LTIME, STRING, WSTRING, CHAR, WCHAR)},
+    **dict.fromkeys(("DATE", "LDATE"), DATE),
+    **dict.fromkeys(("TIME_OF_DAY", "TOD", "LTIME_OF_DAY", "LTOD"), TIME_OF_DAY),
+    **dict.fromkeys(("DATE_AND_TIME", "DT", "LDATE_AND_TIME", "LDT"), DATE_AND_TIME),
+}
+
+_INTEGERS = frozenset({Family.SIGNED, Family.UNSIGNED})
+
+# The families of elementary types that each generic type admits.
+GENERIC: dict[str, frozenset[Family]] = {
+    "ANY": frozenset(Family),
+    "ANY_ELEMENTARY": frozenset(Family),
+    "ANY_MAGNITUDE": _INTEGERS | {Family.REAL, Family.DURATION},
+    "ANY_NUM": _INTEGERS | {Family.REAL},
+    "ANY_REAL": frozenset({Family.REAL}),
+    "ANY_INT": _INTEGERS,
+    "ANY_SIGNED": frozenset({Family.SIGNED}),
+    "ANY_UNSIGNED": frozenset({Family.UNSIGNED}),
+    "ANY_BIT": frozenset({Family.BOOL, Family.BITS}),
+    "ANY_DURATION": frozenset({Family.DURATION}),
+    "ANY_DATE": frozenset({Family.DATE}),
+    "ANY_CHARS": frozenset({Family.STRING, Family.CHAR}),
+    "ANY_STRING": frozenset({Family.STRING}),
+    "ANY_CHAR": frozenset({Family.CHAR}),
+    "ANY_DERIVED": frozenset(),
+    "ANY_STRUCT": frozenset(),
+}
 
 MILLISECOND = 1_000_000
+
+_SIZED_STRING = re.compile(r"(W?STRING)\s*[\[(]\s*([0-9]{1,9})\s*[\])]")
+
+
+def standard_type(name: str) -> DataType | None:
+    """The elementary or generic type of this name in any letter case, such as `int` or `STRING[60]`."""
+    name = name.strip().upper()
+    if name in ELEMENTARY:
+        return ELEMENTARY[name]
+    if name in GENERIC:
+        return Generic(name)
+    sized = _SIZED_STRING.fullmatch(name)
+    return replace(ELEMENTARY[sized[1]], length=int(sized[2])) if sized else None
+
+
+def family_of(datatype: DataType) -> Family | None:
+    return datatype.family if isinstance(datatype, Elementary) else None
 
 
 def limits(datatype: DataType) -> tuple[int, int] | None:
