@@ -34,12 +34,14 @@ class Variable(Element):
     type_name: str
     array_size: str = ""
     initial: str = ""
+    id: str = ""  # EcoStruxure's, which wires and parameters in other files may use instead of the name
 
 
 @dataclass(frozen=True, slots=True)
 class Event(Element):
     name: str
     with_: tuple[str, ...] = ()
+    id: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,8 @@ class AdapterPin(Element):
     name: str
     type_name: str
     position: Point | None = None  # where a composite's network shows it
+    id: str = ""
+    parameters: tuple[Parameter, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,7 +112,10 @@ class Parameter(Element):
 
 @dataclass(frozen=True, slots=True)
 class Instance(Element):
-    """A block in a network. An inline subapplication has no type name, but an interface and a network."""
+    """A block in a network. An inline subapplication has no type name, but an interface and a network.
+
+    The position is in the network's coordinates, also where the file gives it relative to a group.
+    """
 
     name: str
     type_name: str
@@ -117,6 +124,8 @@ class Instance(Element):
     interface: Interface | None = None
     network: Network | None = None
     group: str = ""
+    attributes: tuple[Parameter, ...] = ()  # such as the DataType or StructuredType that configures a block
+    namespace: str = ""  # of its type, in nxtSTUDIO and EcoStruxure
 
 
 class WireKind(StrEnum):
@@ -127,13 +136,17 @@ class WireKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Connection(Element):
-    """Ends are `instance.pin` or a bare pin of the enclosing interface, whatever the file's own spelling."""
+    """Ends are `instance.pin` or a bare pin of the enclosing interface, whatever the file's own spelling.
+
+    Only EcoStruxure's reference to another type's pin stays, as `instance.$ID`; a pin with no ID has its name there.
+    """
 
     kind: WireKind
     source: str
     destination: str
     bends: tuple[float, ...] = ()  # 4diac's dx1, dy, dx2
     visible: bool = True  # otherwise it is shown as a pair of labels
+    negated: bool = False  # 4diac 3 can invert a BOOL on its way
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,6 +195,7 @@ class BlockType(Definition):
     algorithms: tuple[Algorithm, ...] = ()
     methods: tuple[Algorithm, ...] = ()
     network: Network | None = None
+    attributes: tuple[Parameter, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -205,6 +219,7 @@ class Resource(Definition):
     type_name: str
     network: Network | None = None
     parameters: tuple[Parameter, ...] = ()
+    variables: tuple[Variable, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -216,6 +231,7 @@ class Device(Definition):
     network: Network | None = None
     parameters: tuple[Parameter, ...] = ()
     position: Point | None = None
+    variables: tuple[Variable, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,263 @@
+"""Reading and writing whole files. Every failure is an `InputError`, and a failed write changes nothing."""
+
+from __future__ import annotations
+
+import codecs
+import errno
+import os
+import secrets
+import shutil
+import stat
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from blockwright.model.diagnostics import InputError, refusal
+
+SIZE_LIMIT = 100_000_000  # bytes
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_WINDOWS = "cp1252"
+# Windows reads its five unassigned bytes as control characters, where Python's codec refuses them.
+_WINDOWS_TABLE = "".join(bytes([byte]).decode(_WINDOWS, "ignore") or chr(byte) for byte in range(256))
+_WINDOWS_MAP = codecs.charmap_build(_WINDOWS_TABLE)
+
+
+@dataclass(frozen=True, slots=True)
+class Encoding:
+    """How a file's text became bytes."""
+
+    codec: str = "utf-8"
+    mark: bytes = b""
+
+    def encode(self, text: str, errors: str = "strict") -> bytes:
+        if self.codec == _WINDOWS:
+            return codecs.charmap_encode(text, errors, _WINDOWS_MAP)[0]
+        return self.mark + text.encode(self.codec, errors)
+
+    def holds(self, text: str) -> bool:
+        try:
+            self.encode(text)
+        except UnicodeError:
+            return False
+        return True
+
+
+def decode(data: bytes, declared: str = "", file: Path | None = None) -> tuple[str, Encoding]:
+    """The text in `data`. What the bytes show counts for more than the encoding that the file declares."""
+    mark, codec = next(((mark, codec) for mark, codec in _MARKS if data.startswith(mark)), (b"", _wide_codec(data)))
+    if codec:
+        try:
+            return data[len(mark) :].decode(codec), Encoding(codec, mark)
+        except UnicodeError as error:
+            message = f"The file starts as {codec.upper()} text, but is damaged or cut off further on."
+            raise refusal("unreadable", message, file=file) from error
+    named = _narrow_codec(declared)
+    # Other bytes are hardly ever valid UTF-8 by chance, but plain ASCII says nothing against the declaration.
+    for codec in (named, "utf-8") if data.isascii() else ("utf-8", named):
+        if codec:
+            with suppress(UnicodeError):
+                return data.decode(codec), Encoding(codec)
+    return codecs.charmap_decode(data, "strict", _WINDOWS_TABLE)[0], Encoding(_WINDOWS)
+
+
+def _wide_codec(data: bytes) -> str:
+    """UTF-16 with no byte-order mark shows in the zero half of each Latin letter."""
+    head = data[:200]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if odd > len(head) // 4 and not even:
+        return "utf-16-le"
+    return "utf-16-be" if even > len(head) // 4 and not odd else ""
+
+
+def _narrow_codec(declared: str) -> str:
+    """Python's name for a declared encoding, if it is one in which the declaration could have been read."""
+    try:
+        return codecs.lookup(declared).name if declared and "<?xml".encode(declared) == b"<?xml" else ""
+    except (LookupError, ValueError):
+        return ""
+
+
+def read_bytes(path: Path, *, allow_empty: bool = False) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            what = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+            raise refusal("unreadable", f"This is {what}, not a file.", file=path)
+        if status.st_size > SIZE_LIMIT:
+            message = f"The file has {status.st_size / 1e6:,.1f} MB, and the limit is {SIZE_LIMIT / 1e6:.0f} MB."
+            raise refusal("unreadable", message, file=path)
+        data = path.read_bytes()
+    except FileNotFoundError as error:
+        raise refusal("unreadable", "The file does not exist.", file=path) from error
+    except (OSError, ValueError) as error:
+        raise refusal("unreadable", f"The file cannot be read: {_cause(error)}.", file=path) from error
+    if not data and not allow_empty:
+        raise refusal("unreadable", "The file is empty.", file=path)
+    return data
+
+
+def read_text(path: Path, *, allow_empty: bool = False) -> str:
+    """A text file in any usual encoding, with its line ends as "\\n"."""
+    text, _ = decode_text(read_bytes(path, allow_empty=True), path)
+    if not text.strip() and not allow_empty:
+        raise refusal("unreadable", "The file is empty.", file=path)
+    return plain_line_ends(text)
+
+
+def decode_text(data: bytes, file: Path | None) -> tuple[str, Encoding]:
+    """Like `decode`, but refuses what is no text at all, such as a picture or a workbook."""
+    text, encoding = decode(data, file=file)
+    if "\0" in text:
+        raise refusal("unreadable", "This is not a text file.", file=file)
+    return text, encoding
+
+
+def plain_line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def line_end_of(text: str) -> str:
+    """The line end that most lines have."""
+    both = text.count("\r\n")
+    counts = {"\n": text.count("\n") - both, "\r\n": both, "\r": text.count("\r") - both}
+    return max(counts, key=counts.__getitem__)
+
+
+def write_atomically(path: Path, data: bytes | str) -> None:
+    """Afterwards the file has either its old content or the new. A text is written as UTF-8."""
+    write_all({path: data})
+
+
+def write_all(files: Mapping[Path, bytes | str]) -> None:
+    """Writes all of the files or none."""
+    replacements: list[_Replacement] = []
+    try:
+        for path, data in files.items():
+            with _writing(path):
+                replacements.append(
+                    _Replacement(path, data.encode("utf-8", "replace") if isinstance(data, str) else data)
+                )
+                replacements[-1].prepare(reversible=len(files) > 1)
+        _commit(replacements)
+    finally:
+        for replacement in replacements:
+            replacement.clean_up()
+
+
+def _commit(replacements: list[_Replacement]) -> None:
+    done: list[_Replacement] = []
+    try:
+        for replacement in replacements:
+            with _writing(replacement.path):
+                replacement.commit()
+            done.append(replacement)
+    except BaseException:
+        for replacement in done:
+            replacement.take_back()
+        raise
+
+
+class _Replacement:
+    """One file's new content, written beside it until it can take the file's place."""
+
+    def __init__(self, path: Path, data: bytes) -> None:
+        self.path = path
+        self._data = data
+        self._target = Path(os.path.realpath(path))  # a symbolic link keeps pointing at it
+        stem = f".{self._target.name[:40]}.{secrets.token_hex(4)}"
+        self._new = self._target.parent / f"{stem}.new"
+        self._old = self._target.parent / f"{stem}.old"
+        self._scraps: list[Path] = []
+        self._existed = path.exists()
+        self._is_stream = self._existed and not path.is_file() and not path.is_dir()
+        # Renaming would cut the file off from its other names.
+        self._has_hard_links = path.is_file() and path.stat().st_nlink > 1
+
+    def prepare(self, *, reversible: bool) -> None:
+        if self._is_stream:
+            return
+        if self._target.is_dir():
+            raise IsADirectoryError(errno.EISDIR, "It is a folder")
+        if self._existed and not (os.access(self._target, os.W_OK) and self._target.stat().st_mode & 0o222):
+            raise PermissionError(errno.EACCES, "It is read-only")
+        if not self._target.parent.exists():
+            self._target.parent.mkdir(parents=True, exist_ok=True)
+        self._scraps = [self._new, self._old]
+        _write_through(self._new, self._data, "xb")
+        if self._existed:
+            _copy_permissions(self._target, self._new)
+            if reversible or self._has_hard_links:
+                shutil.copy2(self._target, self._old)
+
+    def commit(self) -> None:
+        if self._is_stream:
+            self.path.write_bytes(self._data)
+        elif self._has_hard_links:
+            try:
+                _write_through(self._target, self._data, "r+b")
+            except BaseException:
+                self.take_back()
+                raise
+        else:
+            self._new.replace(self._target)
+
+    def take_back(self) -> None:
+        if self._is_stream:
+            return
+        try:
+            if not self._existed:
+                self._target.unlink()
+            elif self._has_hard_links:
+                _write_through(self._target, self._old.read_bytes(), "r+b")
+            else:
+                self._old.replace(self._target)
+        except OSError:
+            self._scraps.remove(self._old)  # it is now the only copy of the old content
+
+    def clean_up(self) -> None:
+        for scrap in self._scraps:
+            with suppress(OSError):
+                scrap.unlink()
+
+
+def _write_through(path: Path, data: bytes, mode: str) -> None:
+    with path.open(mode) as stream:
+        stream.write(data)
+        stream.truncate()
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """As far as the file system and the user's rights allow."""
+    status = old.stat()
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(new, status.st_uid, status.st_gid)
+    with suppress(OSError):
+        shutil.copymode(old, new)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        raise _unwritable(path, error) from error
+
+
+def _unwritable(path: Path, error: Exception) -> InputError:
+    return refusal("unwritable", f"The file cannot be written: {_cause(error)}.", "Nothing was changed.", path)
+
+
+def _cause(error: Exception) -> str:
+    text = (error.strerror if isinstance(error, OSError) else None) or str(error)
+    return text[:1].lower() + text[1:].rstrip(".")
