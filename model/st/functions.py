@@ -154,8 +154,10 @@ def _explicit(o: Operations, value: Expr, target: Elementary) -> Expr:
 
 
 def _count(unit: int, target: Elementary, o: Operations, args: Arguments) -> Expr:
-    """How many whole units a duration has."""
+    """How many units a duration has. An integer type counts the whole ones."""
     duration = o.coerce(args[0], TIME, "the input")
+    if target.family is Family.REAL:
+        return cast(apply(LREAL, "div", cast(duration, LREAL), Const(LREAL, float(unit))), target)
     return cast(apply(TIME, "div", duration, Const(TIME, unit)) if unit > 1 else duration, target)
 
 
