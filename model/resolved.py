@@ -81,6 +81,7 @@ class End:
 class Wire:
     source: End
     destination: End
+    negated: bool = False  # the destination reads NOT of a BOOL source
 
 
 @dataclass(frozen=True, slots=True)

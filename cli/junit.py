@@ -1,0 +1,51 @@
+"""JUnit XML, the report that build servers read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from lxml import etree
+
+from blockwright.model.files.disk import write_atomically
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """It passed unless `failure`, `error` or `skipped` has a text."""
+
+    name: str
+    group: str = ""
+    failure: str = ""
+    error: str = ""
+    skipped: str = ""
+    output: str = ""
+    seconds: float = 0.0
+
+
+def write_junit(path: Path, suite_name: str, cases: Iterable[Case]) -> None:
+    root = etree.Element("testsuites")
+    suite = etree.SubElement(root, "testsuite", name=_clean(suite_name))
+    seconds = 0.0
+    for case in cases:
+        seconds += case.seconds
+        names = {"name": _clean(case.name), "classname": _clean(case.group or suite_name)}
+        node = etree.SubElement(suite, "testcase", {**names, "time": f"{case.seconds:.3f}"})
+        for tag, text in (("failure", case.failure), ("error", case.error), ("skipped", case.skipped)):
+            if text:
+                etree.SubElement(node, tag, message=_clean(text.partition("\n")[0])).text = _clean(text)
+        if case.output:
+            etree.SubElement(node, "system-out").text = _clean(case.output)
+    suite.set("tests", str(len(suite)))
+    for attribute, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+        suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
+    suite.set("time", f"{seconds:.3f}")
+    write_atomically(path, etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
+
+
+def _clean(text: str) -> str:
+    return _NOT_IN_XML.sub("\ufffd", text)
