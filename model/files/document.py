@@ -19,7 +19,8 @@ from blockwright.model.elements import (
     SystemDefinition,
 )
 from blockwright.model.files import tags
-from blockwright.model.files.dialects import Dialect, dialect_of
+from blockwright.model.files.dialects import Dialect, dialect_of, without_second_escape
+from blockwright.model.files.disk import plain_line_ends
 from blockwright.model.files.index import model_root
 from blockwright.model.files.markup import Source
 from blockwright.model.files.names import check_name
@@ -112,6 +113,15 @@ class Document(Stored):
         while (parent := self.parent_node(node)) is not None:
             node = parent
         return node is self.root
+
+    def text_of(self, node: Node, attribute: str) -> str:
+        """An attribute's value as its author meant it."""
+        text = node.get(attribute, "")
+        return plain_line_ends(without_second_escape(text) if self.dialect is Dialect.FBME else text)
+
+    def may_mention(self, name: str) -> bool:
+        """A quick test that is false for most files which do not."""
+        return self._writer is not None or self.names_by_id or name.lower() in self._source.text.lower()
 
     def networks(self) -> Iterator[tuple[tuple[str, ...], Network]]:
         """Every network, outer ones first, with the names that lead to it."""

@@ -36,6 +36,10 @@ class _Box(NamedTuple):
     height: float
 
 
+def usual_scale(dialect: Dialect) -> Scale:
+    return Scale(_USUAL.get(dialect, _STANDARD))
+
+
 def network_scale(dialect: Dialect, networks: Iterable[Network]) -> Scale:
     """The dialect's usual scale, or a larger one where the file was drawn with smaller blocks than ours."""
     diagrams = []
@@ -53,7 +57,7 @@ def chart_scale(dialect: Dialect, chart: Chart | None) -> Scale:
 
 
 def _spread(dialect: Dialect, diagrams: list[list[_Box]]) -> Scale:
-    usual = _USUAL.get(dialect, _STANDARD)
+    usual = usual_scale(dialect).factor
     needs = sorted(need for boxes in diagrams for need in _needed_factors(boxes))
     if not needs:
         return Scale(usual)

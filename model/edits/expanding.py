@@ -1,0 +1,214 @@
+"""Replacing a subapplication or a composite by the blocks in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from lxml.etree import _Element as Node
+
+from blockwright.model import elements as e
+from blockwright.model.edits import habits, mapped, systems, wires
+from blockwright.model.edits.change import Change, clone, project_edit
+from blockwright.model.edits.clipboard import top_left
+from blockwright.model.edits.networks import names_in, write_parameter
+from blockwright.model.files.document import Document
+from blockwright.model.files.names import fresh_name
+from blockwright.model.project import Project
+
+
+@project_edit("Expand")
+def expand(project: Project, change: Change, instance: e.Instance) -> None:
+    """Wires and parameters that went through its pins go straight to their blocks, in the same order."""
+    document, instance = change.document, change.now(instance)
+    network = document.parent(instance)
+    home, interface, inner = _inside_of(project, change, instance)
+    if not isinstance(network, e.Network) or mapped.original_of(document, instance):
+        raise change.refuse(f"'{instance.name}' cannot be expanded here.", "Expand it in its application.")
+    for adapter in (*interface.sockets, *interface.plugs):
+        ends = (end for wire in inner.connections for end in (wire.source, wire.destination))
+        if any(wires.within(end, adapter.name) and "." in end for end in ends):
+            message = (
+                f"'{instance.name}' uses the pins of its adapter '{adapter.name}', which only its own border offers."
+            )
+            raise change.refuse(message)
+    path = mapped.path_of(document, instance)
+    mapped.check_no_wires_in_resources(change, network, path)
+    target = mapped.resource_of(document, path)
+    if target:
+        change.run(systems.set_mapping(document, path, ""))
+    expansion = _Expansion(project, change, change.now(network), instance, home, inner)
+    expansion.place_blocks()
+    expansion.join_wires()
+    expansion.pass_values(interface)
+    change.remove(instance.node)
+    for block in inner.instances if path else ():
+        new_path = f"{path.rpartition('.')[0]}.{expansion.names[block.name.lower()]}"
+        mapped.repath(change, f"{path}.{block.name}", new_path)
+        if target and not mapped.resource_of(document, new_path):
+            change.run(systems.set_mapping(document, new_path, target))
+
+
+def _inside_of(project: Project, change: Change, instance: e.Instance) -> tuple[Document, e.Interface, e.Network]:
+    if instance.interface is not None and instance.network is not None:
+        return change.document, instance.interface, instance.network
+    found = project.find(instance.type_name, change.document)
+    if found and isinstance(found.definition, e.BlockType) and found.definition.network is not None:
+        return found.document, found.definition.interface, found.definition.network
+    raise change.refuse(
+        f"'{instance.name}' has no network inside.", "Only a subapplication or a composite can be expanded."
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class _Hop:
+    """A wire of either network. An end at the border is a pin, with no block's name before it."""
+
+    wire: e.Connection
+    is_inner: bool
+    source: str
+    destination: str
+    from_border: bool
+    to_border: bool
+
+
+class _Expansion:
+    def __init__(
+        self,
+        project: Project,
+        change: Change,
+        network: e.Network,
+        instance: e.Instance,
+        home: Document,
+        inner: e.Network,
+    ) -> None:
+        self._project, self._change, self._network, self._instance = project, change, network, instance
+        self._home, self._inner = home, inner
+        self._nodes: dict[str, Node] = {}
+        self.names: dict[str, str] = {}
+        taken = names_in(change.document, network)
+        old = [item.name for item in (*inner.instances, *inner.frames) if item.name]
+        for name in old:
+            # A block that can keep its name must not lose it to another that could not.
+            clashes = any(wires.same(name, other) for other in taken)
+            self.names[name.lower()] = fresh_name(name, taken + old) if clashes else name
+            taken.append(self.names[name.lower()])
+        self._outer_wiring = project.wiring(change.document, network)
+        self._hops = [self._outer_hop(wire) for wire in network.connections] + list(
+            map(self._inner_hop, inner.connections)
+        )
+
+    def place_blocks(self) -> None:
+        change, items = self._change, (*self._inner.frames, *self._inner.instances)
+        corner, anchor = top_left(item.position for item in items), self._instance.position or e.Point(0, 0)
+        ratio = self._home.scale.factor / change.document.scale.factor
+        for item in items:
+            node = change.announce(change.put(self._network.node, clone(item.node)))
+            if item.name:
+                change.set(node, "Name", self.names[item.name.lower()])
+            if isinstance(item, e.Instance):
+                self._nodes[self.names[item.name.lower()].lower()] = node
+                self._adapt(node, item)
+            if at := item.position:
+                change.set_position(
+                    node, e.Point(anchor.x + (at.x - corner.x) * ratio, anchor.y + (at.y - corner.y) * ratio)
+                )
+
+    def _adapt(self, node: Node, block: e.Instance) -> None:
+        change = self._change
+        change.set_attribute(node, "GroupName", self.names.get(block.group.lower(), ""))
+        if self._home is change.document:
+            return
+        habits.identify(change, node)
+        meant, here = (self._project.find(block.type_name, document) for document in (self._home, change.document))
+        if meant and meant.definition.package and (here is None or here.document is not meant.document):
+            change.set(node, "Type", f"{meant.definition.package}::{meant.definition.name}")
+        habits.set_namespace(change, node, self._project)
+
+    def join_wires(self) -> None:
+        change = self._change
+        for hop in self._hops:
+            if hop.from_border or not (hop.is_inner or hop.to_border):
+                continue
+            for source, last, destination, negated in self._routes(hop, hop.source, False, ()):
+                if hop.wire.kind is e.WireKind.EVENT or not self._has_wire(hop.wire.kind, source, destination):
+                    node = wires.put_wire(change, self._network.node, hop.wire.kind, clone(last.wire.node))
+                    if not hop.is_inner:
+                        change.put_beside(node, hop.wire.node, after=False)
+                    wires.set_ends(change, node, source, destination, self._project)
+                    change.set_attribute(node, "Negated", "true" if negated else "")
+                    if last is not hop:
+                        wires.straighten(change, node)
+        wires.remove_wires_at(change, self._network, self._instance.name)
+
+    def pass_values(self, interface: e.Interface) -> None:
+        """An input with no wire gave its parameter or initial value to the blocks behind it."""
+        given = {
+            self._outer_pin(f"{self._instance.name}.{p.name}", False).lower(): p.value
+            for p in self._instance.parameters
+        }
+        for pin in interface.inputs:
+            value = given.get(pin.name.lower(), pin.initial)
+            fed = any(
+                not hop.is_inner and hop.to_border and wires.within(hop.destination, pin.name) for hop in self._hops
+            )
+            starts = (
+                hop for hop in self._hops if hop.is_inner and hop.from_border and wires.same(hop.source, pin.name)
+            )
+            for start in starts if value and not fed else ():
+                for _, _, destination, negated in self._routes(start, "", False, ()):
+                    name, _, input_ = destination.partition(".")
+                    outer = wires.instance_named(self._network, name)
+                    holder = self._nodes.get(name.lower(), outer.node if outer else None)
+                    if holder is not None and input_:
+                        write_parameter(
+                            self._change, holder, input_, f"NOT {value}" if negated else value, self._project
+                        )
+
+    def _routes(
+        self, hop: _Hop, source: str, negated: bool, seen: tuple[_Hop, ...]
+    ) -> Iterator[tuple[str, _Hop, str, bool]]:
+        """Each way on from a wire to a block: its source, its last wire, its destination, and whether it inverts."""
+        negated ^= hop.wire.negated
+        if not hop.to_border:
+            yield source, hop, hop.destination, negated
+            return
+        for after in self._hops:
+            is_next = after.from_border and after.is_inner != hop.is_inner and after.wire.kind is hop.wire.kind
+            if not is_next or any(after is earlier for earlier in seen):
+                continue
+            # Either wire may take only a member of the structure at the pin.
+            if wires.within(after.source, hop.destination):
+                yield from self._routes(after, source + after.source[len(hop.destination) :], negated, (*seen, after))
+            elif wires.within(hop.destination, after.source):
+                for first, last, end, inverts in self._routes(after, source, negated, (*seen, after)):
+                    yield first, last, end + hop.destination[len(after.source) :], inverts
+
+    def _has_wire(self, kind: e.WireKind, source: str, destination: str) -> bool:
+        return wires.find_wire(self._change.now(self._network), kind, source, destination) is not None
+
+    def _outer_pin(self, end: str, is_source: bool) -> str:
+        found = self._outer_wiring.end(end, is_source)
+        return str(found or end).partition(".")[2]
+
+    def _outer_hop(self, wire: e.Connection) -> _Hop:
+        starts, ends = (
+            "." in end and wires.within(end, self._instance.name) for end in (wire.source, wire.destination)
+        )
+        source = self._outer_pin(wire.source, True) if starts else wire.source
+        return _Hop(
+            wire, False, source, self._outer_pin(wire.destination, False) if ends else wire.destination, starts, ends
+        )
+
+    def _inner_hop(self, wire: e.Connection) -> _Hop:
+        (source, from_border), (destination, to_border) = (
+            self._inner_end(wire.source),
+            self._inner_end(wire.destination),
+        )
+        return _Hop(wire, True, source, destination, from_border, to_border)
+
+    def _inner_end(self, end: str) -> tuple[str, bool]:
+        name, dot, pin = end.partition(".")
+        if dot and name.lower() in self.names:
+            return f"{self.names[name.lower()]}.{pin}", False
+        return end, not (dot and wires.same(name, "START"))

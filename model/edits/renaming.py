@@ -1,0 +1,127 @@
+"""Renaming anything, everywhere that it is used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from lxml.etree import _Element as Node
+
+from blockwright.model import elements as e
+from blockwright.model.diagnostics import Span
+from blockwright.model.edits import charts, texts
+from blockwright.model.edits.change import Change, edit, project_edit
+from blockwright.model.edits.interfaces import check_not_keyword, declared_names
+from blockwright.model.edits.mentions import CODE, Mention
+from blockwright.model.edits.networks import names_in
+from blockwright.model.edits.scanning import local_names
+from blockwright.model.edits.systems import top_names
+from blockwright.model.edits.usages import name_of, twins_of, uses_of
+from blockwright.model.edits.wires import same
+from blockwright.model.files.document import Document
+from blockwright.model.files.names import check_name
+from blockwright.model.files.text import TextDocument
+from blockwright.model.project import Project
+from blockwright.model.st.tokens import Kind, tokenize
+
+
+@project_edit("Rename")
+def rename(
+    project: Project, change: Change, element: e.Element, name: str, studies: Iterable[TextDocument] = ()
+) -> None:
+    """Wires, WITH, code, mappings, other files and the studies follow. Comments and strings are left alone."""
+    document, element, name = change.document, change.now(element), name.strip()
+    if element.node.tag == "FunctionBody":
+        element = document.content
+    old = name_of(element)
+    if name == old:
+        return
+    twins = twins_of(document, element)
+    _check_possible(project, change, element, name)
+    for twin in twins:
+        taken = _neighbours(document, twin)
+        if old in taken:
+            taken.remove(old)
+        check_name(name, taken)
+    uses = uses_of(project, document, twins, studies)
+    places: dict[tuple[Node, str], list[Mention]] = {}
+    for mention in uses.in_models:
+        places.setdefault((mention.node, mention.attribute), []).append(mention)
+    for mentions in places.values():
+        _rewrite(change.on(mentions[0].document), mentions, old, name)
+    for study, spans in uses.in_studies.items():
+        texts.write(change.log, study, _replaced(study.text, spans, old, name))
+    for twin in twins:
+        change.set(twin.node, "Name", name)
+
+
+@edit("Rename")
+def set_declared_name(change: Change, name: str) -> None:
+    """Renames a type in its own file only, as for a copy of it. A function's text bears its name too."""
+    content = change.document.content
+    for body in content.algorithms if isinstance(content, e.BlockType) and content.kind is e.BlockKind.FUNCTION else ():
+        spans = [Span(token.start, token.end) for token in tokenize(body.text) if token.kind is Kind.NAME]
+        change.run(charts.set_code(change.document, body, _replaced(body.text, spans, content.name, name)))
+    change.set(content.node, "Name", name)
+
+
+def _check_possible(project: Project, change: Change, element: e.Element, name: str) -> None:
+    document = change.document
+    block, old = document.content, name_of(element)
+    if not old or isinstance(element, e.Parameter):
+        raise change.refuse("That has no name of its own.")
+    if not isinstance(element, e.State):
+        check_not_keyword(change, name)
+    if element is block and not isinstance(block, e.SystemDefinition):
+        found = project.find(f"{block.package}::{name}" if block.package else name, document)
+        if found and found.document is not document:
+            raise change.refuse(f"There is already a type '{found.definition.name}'.", "Choose another name.")
+    if isinstance(block, e.BlockType) and any(same(event.name, old) for event in block.interface.event_inputs):
+        by_state = isinstance(element, e.State) and block.kind is e.BlockKind.SIMPLE
+        if by_state or (element in block.algorithms and block.chart is None):
+            raise change.refuse(f"'{old}' is tied by its name to the event that it answers.", "Rename that event.")
+
+
+def _neighbours(document: Document, element: e.Element) -> list[str]:
+    """The names in the element's scope."""
+    match parent := document.parent(element):
+        case e.Network():
+            return names_in(document, parent)
+        case e.Chart():
+            return [state.name for state in parent.states]
+        case e.SystemDefinition():
+            return top_names(parent)
+        case e.Device() | e.Resource():
+            return [node.get("Name", "") for node in parent.node.iterchildren(element.node.tag)]
+        case e.Algorithm():
+            return [temporary.name for temporary in parent.temporaries] + declared_names(document.content)
+        case e.BlockType() if element.node.tag == "Algorithm":
+            return [routine.name for routine in (*parent.algorithms, *parent.methods)]
+    return [] if parent is None else declared_names(parent)
+
+
+def _rewrite(change: Change, mentions: list[Mention], old: str, new: str) -> None:
+    """All mentions in one text."""
+    first = mentions[0]
+    text = _replaced(first.text, [mention.span for mention in mentions], old, new)
+    algorithm = change.document.element(first.node)
+    if first.attribute != CODE:
+        change.set_source_text(first.node, first.attribute, text)
+    elif isinstance(algorithm, e.Algorithm):
+        own = [*local_names(first.text), *(temporary.name.lower() for temporary in algorithm.temporaries)]
+        is_bare = any(not first.text[: mention.span.start].rstrip().endswith(".") for mention in mentions)
+        if is_bare and new.lower() in own and not same(old, new) and first.declared.element.node.tag != "Algorithm":
+            message = (
+                f"'{algorithm.name}' in {change.document.title} has a '{new}' of its own, which would hide this one."
+            )
+            raise change.refuse(message, "Choose another name.")
+        change.run(charts.set_code(change.document, algorithm, text))
+    else:
+        change.set_text(first.node, text)
+
+
+def _replaced(text: str, spans: Iterable[Span], old: str, new: str) -> str:
+    """A span that holds an ID in place of the name is right as it is."""
+    for start, end in sorted(set(spans), reverse=True):
+        if same(text[start:end], old):
+            text = text[:start] + new + text[end:]
+    return text
