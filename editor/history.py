@@ -89,8 +89,9 @@ class History(QObject):
         """The document, then all that share a step with it, however indirectly. They are saved all or none."""
         found = [self._owner(document)]
         for member in found:
-            for index in range(self.stack(member).count()):
-                if step := self._step_at(member, index):
+            stack = self._stacks.get(member)
+            for index in range(stack.count() if stack else 0):
+                if step := _step_at(self._stacks[member], index):
                     found.extend([owner for owner in step.owners if owner not in found and owner in self._stacks])
         return found
 
@@ -101,20 +102,22 @@ class History(QObject):
             stack.deleteLater()
         self.changed.emit()
 
-    def _step_at(self, document: Stored, index: int) -> _Step | None:
-        entry = self.stack(document).command(index) if index >= 0 else None
-        return entry.step if isinstance(entry, _Entry) else None
-
     def _stacks_to_move(self, document: Stored, offset: int) -> list[QUndoStack]:
         self.seal()
-        step = self._step_at(document, self.stack(document).index() + offset)
+        step = _step_at(self.stack(document), self.stack(document).index() + offset)
         if step is None:
             return []
         for owner in step.owners:
-            if self._step_at(owner, self.stack(owner).index() + offset) is not step:
+            stack = self._stacks.get(owner)
+            if stack is None or _step_at(stack, stack.index() + offset) is not step:
                 raise refusal(
                     "history",
                     f"'{step.edits[0].label}' also changed {owner.title}, which has been edited or closed since.",
-                    "Undo the later changes there first." if offset else "",
+                    "Undo the later changes there first." if offset and stack else "",
                 )
-        return [self.stack(owner) for owner in step.owners]
+        return [self._stacks[owner] for owner in step.owners]
+
+
+def _step_at(stack: QUndoStack, index: int) -> _Step | None:
+    entry = stack.command(index) if index >= 0 else None
+    return entry.step if isinstance(entry, _Entry) else None

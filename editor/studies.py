@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from blockwright.engine.flatten import Flat
+from blockwright.engine.lowering.terms import Terms
+from blockwright.engine.subject import Subject, subject_of
 from blockwright.model.diagnostics import Diagnostic, InputError
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
 from blockwright.model.files.text import TextDocument
-from blockwright.model.study import Study, new_study_text, parse_study
+from blockwright.model.project import Project
+from blockwright.model.study import SUFFIX as STUDY_SUFFIX
+from blockwright.model.study import Study, new_study_text, parse_study, study_for
 
 if TYPE_CHECKING:
     from blockwright.editor.workspace import Workspace
-    from blockwright.engine.subject import Subject
-
-STUDY_SUFFIX = ".toml"
 
 
 def is_study_file(path: Path | None) -> bool:
@@ -25,6 +29,14 @@ def is_study_file(path: Path | None) -> bool:
 
 def parsed(text: TextDocument) -> Study:
     return parse_study(text.text, text.path or Path(text.title))
+
+
+def ignored_beside(model: Path) -> tuple[str, ...]:
+    """The warnings that the study of a file which is not open switches off."""
+    try:
+        return tuple(study_for(model).ignore)
+    except InputError:
+        return ()
 
 
 class Studies:
@@ -39,7 +51,9 @@ class Studies:
         """The study in use. A model that has none gets a blank one, which is saved only if it is edited."""
         if model not in self._in_use:
             path = _path_of(model)
-            text = TextDocument.new(f'model = "{path.name}"\n', path.with_suffix(STUDY_SUFFIX))
+            text = TextDocument.new(
+                f"model = {json.dumps(path.name, ensure_ascii=False)}\n", path.with_suffix(STUDY_SUFFIX)
+            )
             self._blank[text] = text.text
             self.use(model, text)
         return self._in_use[model]
@@ -50,8 +64,6 @@ class Studies:
 
     def subject(self, model: Document) -> Subject:
         """The model and its study as they are now, for the engine. Raises InputError."""
-        from blockwright.engine.subject import subject_of
-
         return subject_of(self._workspace.project, model, self.study(model))
 
     def create(self, model: Document) -> None:
@@ -67,12 +79,17 @@ class Studies:
 
     def look_beside(self, model: Document) -> None:
         """Takes the study of the model's own name into use, even a faulty one: it can be mended here."""
-        path = _path_of(model).with_suffix(STUDY_SUFFIX)
-        if model.path and model not in self._in_use and path.is_file():
-            try:
+        if model.path is None or model in self._in_use:
+            return
+        try:
+            path = study_for(model.path).file
+        except InputError as error:
+            path = error.diagnostics[0].file
+        try:
+            if path:
                 self.use(model, self._read(path))
-            except InputError as error:
-                self._workspace.refuse(str(error))
+        except InputError as error:
+            self._workspace.refuse(str(error))
 
     def open(self, path: Path) -> TextDocument:
         """Opens a study together with the model that it names, if it is in a state to name one."""
@@ -123,9 +140,14 @@ class Studies:
                 texts.append(text)
         return [text for text in dict.fromkeys(texts) if is_study_file(text.path)]
 
-    def files(self) -> list[Path]:
-        folders = {path.parent for path in self._workspace.project.files()}
-        return sorted(path for folder in folders for path in folder.glob("*") if is_study_file(path))
+    def files(self, suffixes: Collection[str] = (STUDY_SUFFIX,)) -> list[Path]:
+        """The studies, or other texts, in and above the folders of the project's models."""
+        top = self._workspace.project.folder
+        if top is None:
+            return []
+        holding = {path.parent for path in self._workspace.project.files()}
+        folders = {top, *(above for folder in holding for above in (folder, *folder.parents) if top in above.parents)}
+        return sorted(path for folder in folders for path in folder.glob("*") if path.suffix.lower() in suffixes)
 
     def ignored(self, model: Document) -> tuple[str, ...]:
         with suppress(InputError):
@@ -134,12 +156,28 @@ class Studies:
         return ()
 
     def diagnose(self, text: Stored) -> list[Diagnostic]:
+        """The first fault in a study: in its syntax, or in what it says of the model."""
         try:
             if isinstance(text, TextDocument) and is_study_file(text.path):
-                parsed(text)
+                study = parsed(text)
+                Project(None, study.libraries)
+                if model := self.model_of(text):
+                    self._check_names(model, study)
         except InputError as error:
             return list(error.diagnostics)
         return []
+
+    def _check_names(self, model: Document, study: Study) -> None:
+        if not (study.root or study.start or study.ranges or study.chances or study.faults or study.replace):
+            return
+        try:
+            subject = subject_of(self._workspace.project, model, study)
+        except InputError as error:
+            # What is wrong inside a model is listed for the model.
+            if not any(each.element for each in error.diagnostics):
+                raise study.refusal("root", error.diagnostics[0].message, error.diagnostics[0].hint) from None
+        else:
+            Terms(study, Flat(subject.root))
 
     def update_libraries(self) -> None:
         """Lets the project see the libraries of the studies in use. A study in mid-edit changes nothing."""

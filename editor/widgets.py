@@ -6,14 +6,18 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
     QLineEdit,
+    QMenu,
+    QPushButton,
+    QScrollArea,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -126,3 +130,52 @@ class Placeholder(QLabel):
 
     def _update(self) -> None:
         self.setVisible(self._model.rowCount() == 0)
+
+
+def surface(kind: str, layout: QLayout) -> QFrame:
+    """A frame with a background from the style sheet: panel, canvas, header, card, notice, warning or toast."""
+    frame = QFrame()
+    frame.setProperty("surface", kind)
+    frame.setLayout(layout)
+    return frame
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(content)
+    return area
+
+
+def button(text: str, slot: Callable[[], object], icon_name: str = "", *, primary: bool = False) -> QPushButton:
+    result = QPushButton(text, autoDefault=False)
+    result.setProperty("primary", primary)
+    if icon_name:
+        result.setIcon(icon(icon_name, "on_accent" if primary else "text"))
+    result.clicked.connect(lambda: slot())
+    return result
+
+
+def popup_menu(parent: QWidget) -> QMenu:
+    """A menu for one `popup()`."""
+    menu = QMenu(parent)
+    menu.aboutToHide.connect(menu.deleteLater)
+    return menu
+
+
+class ElidedLabel(QLabel):
+    """One line of plain text that gives way, with an ellipsis, when there is no room."""
+
+    def __init__(self, text: str = "", role: str = "", mode: Qt.TextElideMode = Qt.TextElideMode.ElideRight) -> None:
+        super().__init__(text, textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self._mode = mode
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = self.contentsRect()
+        text = self.fontMetrics().elidedText(self.text(), self._mode, area.width() + 1)
+        with QPainter(self) as painter:
+            painter.drawText(area, self.alignment(), text)

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-import blockwright.resources
 from blockwright.editor.history import History
 from blockwright.editor.navigation import Selection, Target, counterpart, follow, trail_to
 from blockwright.editor.studies import Studies, is_study_file
 from blockwright.model.diagnostics import Diagnostic, InputError, Span, refusal
 from blockwright.model.edits.edit import Edit
+from blockwright.model.edits.renaming import rename
 from blockwright.model.elements import Element
 from blockwright.model.files.document import Document
 from blockwright.model.files.index import is_model_file
@@ -20,9 +21,9 @@ from blockwright.model.files.stored import Stored
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
 from blockwright.model.rules import diagnose
+from blockwright.resources import EXAMPLES
 
-INSTALLATION = Path(blockwright.resources.__file__).resolve().parent
-EXAMPLES = INSTALLATION / "examples"
+INSTALLATION = EXAMPLES.resolve().parent
 _PAUSE_BEFORE_CHECK_MS = 200
 
 Change = Edit | Callable[[], Edit]
@@ -66,16 +67,22 @@ class Workspace(QObject):
     # Documents
 
     def open_project(self, path: Path) -> None:
-        """Makes a folder, or the project around a file, the current one. Open documents stay open."""
-        self.project = Project(path, self.project.libraries)
+        """Makes a folder, or the project around a file, the current one."""
+        self.use_project(Project(path))
+
+    def use_project(self, project: Project) -> None:
+        """Open documents stay open, with their unsaved edits."""
+        self.project = project
         for document in self.models:
             if not self.read_only(document):
-                self.project.add(document)
+                project.add(document)
+        self.studies.update_libraries()
         self.announce_project()
 
     def set_libraries(self, folders: Iterable[Path]) -> None:
-        libraries = tuple(dict.fromkeys(folders))
-        if libraries != self.project.libraries:
+        before = self.project.libraries
+        libraries = tuple(dict.fromkeys(folder.resolve() for folder in folders if folder.is_dir()))
+        if libraries != before:
             self.project.libraries = libraries
             self.announce_project()
 
@@ -118,7 +125,9 @@ class Workspace(QObject):
         """Counts a document of the project among the open ones, which are checked, journalled and saved."""
         if document not in self.documents:
             self.documents.append(document)
-            if isinstance(document, Document):
+            if isinstance(document, Document) and document.path:
+                with suppress(InputError):
+                    self.project.open(document.path)  # from now on, only the user decides when it is read again
                 self.studies.look_beside(document)
             self.document_opened.emit(document)
             self._pending_check.start()
@@ -142,11 +151,8 @@ class Workspace(QObject):
         return [each for each in self.studies.family(document) if each.modified and not self.studies.is_blank(each)]
 
     def read_only(self, document: Stored) -> bool:
-        """A built-in type is shared by every project. An example can be edited, though not saved where it is."""
-        path = document.path
-        return document in self._built_in or bool(
-            path and is_installed(path) and EXAMPLES not in path.resolve().parents
-        )
+        """Whether it is a built-in type. An example can be edited, though not saved where it is."""
+        return document in self._built_in
 
     # Edits
 
@@ -179,9 +185,11 @@ class Workspace(QObject):
 
     def rename(self, document: Document, element: Element, name: str) -> str:
         """Renames in every file and study of the project, or returns why not."""
-        from blockwright.model.edits.renaming import rename
-
-        return self.attempt(lambda: rename(self.project, document, element, name, self.studies.in_project()))
+        edit = rename(self.project, document, element, name, self.studies.in_project())
+        reason = self.attempt(edit)
+        if not reason and len(edit.documents) > 1:
+            self.say(f"Renamed in {len(edit.documents)} files, which will be saved together")
+        return reason
 
     def undo(self, document: Stored) -> None:
         self._travel(self.history.undo, document)
@@ -243,10 +251,10 @@ class Workspace(QObject):
             self.refuse(explain(error))
 
     def go(self, target: Target) -> None:
-        document = target.trail.end.document
-        if document.path is None and document not in self.documents:
-            self._built_in.add(document)  # a generic block, made on demand
-        self.keep(document)
+        for stop in target.trail.stops:
+            if stop.document.path is None and stop.document not in self.documents:
+                self._built_in.add(stop.document)  # the project made it, and not from a file
+            self.keep(stop.document)
         self.navigation_requested.emit(target)
 
     def say(self, text: str) -> None:

@@ -1,0 +1,1 @@
+"""The features that make the window an application: files, commands, export and help."""

@@ -1,0 +1,217 @@
+"""Saving and closing, with the questions that keep work from being lost."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+
+from blockwright.editor import dialogs
+from blockwright.editor.page import Page
+from blockwright.editor.workbench.copies import copy_example, example_folder, save_copy
+from blockwright.editor.workbench.new_document import suffix_of
+from blockwright.editor.workspace import is_installed
+from blockwright.model.diagnostics import InputError
+from blockwright.model.files.document import Document
+from blockwright.model.files.stored import Stored, save_all
+
+if TYPE_CHECKING:
+    from blockwright.editor.window import Window
+
+Then = Callable[[], object]
+
+_NAMES_LISTED = 8
+
+
+def listed(documents: list[Stored]) -> str:
+    titles = [document.title for document in documents[:_NAMES_LISTED]]
+    if len(documents) > _NAMES_LISTED:
+        titles.append(f"{len(documents) - _NAMES_LISTED} more")
+    return " and ".join(filter(None, (", ".join(titles[:-1]), titles[-1])))
+
+
+class Saver(QObject):
+    """Each step may have to ask, so what comes next is passed as `then`, which runs only if all went well."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self.outdated: set[Stored] = set()  # recovered work on a file that has changed since
+        self._window = window
+        self._workspace = window.workspace
+        window.pages.close_requested.connect(self.close_page)
+
+    def save(self, documents: Iterable[Stored], then: Then = lambda: None) -> None:
+        """Saves these with their studies, and with every file that a rename changed along with them: all or none."""
+        self._window.commit()
+        documents = list(documents)
+        together = [each for document in documents for each in self._workspace.history.companions(document)]
+        unsaved = self._unsaved([*together, *self._new_types(together)])
+        again = partial(self.save, documents, then)
+        if homeless := next((each for each in unsaved if each.path is None), None):
+            self._ask_for_file(homeless, lambda path: self._write([homeless], again, path))
+        elif example := next((each for each in unsaved if is_installed(each.path)), None):
+            self._ask_for_folder(example, again)
+        elif changed := [each for each in unsaved if self._in_conflict(each)]:
+            dialogs.ask(
+                self._window,
+                f"{listed(changed)} changed on disk",
+                "Another program has written there since it was read here. Saving replaces what that program wrote.",
+                {"Overwrite": partial(self._write, unsaved, then), "Cancel": None},
+            )
+        else:
+            self._write(unsaved, then)
+
+    def save_current(self) -> None:
+        if document := self._window.pages.document:
+            if self._workspace.read_only(document):
+                self.save_as()
+            elif is_installed(document.path):
+                self._window.commit()
+                self._ask_for_folder(document, partial(self.save, [document]))
+            else:
+                self.save([document])
+
+    def save_as(self) -> None:
+        self._window.commit()
+        document = self._window.pages.document
+        if document and is_installed(document.path):
+            self.save_current()
+        elif document:
+            self._ask_for_file(document, partial(self._save_as, document))
+
+    def settle(self, documents: Iterable[Stored], then: Then, discard: Then | None = None) -> None:
+        """Asks what is to become of unsaved work, if there is any."""
+        self._window.commit()
+        unsaved = self._unsaved(documents)
+        if not unsaved:
+            then()
+            return
+        dialogs.ask(
+            self._window,
+            f"Save the changes to {listed(unsaved)}?",
+            "They will be lost if you do not save them.",
+            {"Save": partial(self.save, unsaved, then), "Don't Save": discard or then, "Cancel": None},
+        )
+
+    def close_page(self, page: Page) -> None:
+        self.close([page.document])
+
+    def close(self, documents: list[Stored]) -> None:
+        self.settle(documents, partial(self._put_away, documents), partial(self._discard, documents))
+
+    def reload(self, document: Stored) -> None:
+        """Drops unsaved work, and what could be undone, for what is on disk."""
+        try:
+            document.reload()
+        except InputError as error:
+            self._window.report(f"{document.title} cannot be read again", error)
+            return
+        self.outdated.discard(document)
+        self._workspace.history.forget(document)
+        self._workspace.announce([document])
+
+    def _unsaved(self, documents: Iterable[Stored]) -> list[Stored]:
+        return list(dict.fromkeys(each for document in documents for each in self._workspace.unsaved(document)))
+
+    def _new_types(self, documents: list[Stored]) -> list[Stored]:
+        """Types with no file yet that these use: without them, what is saved would not open whole."""
+        found = list(documents)
+        new = [each for each in self._workspace.models if each.modified and not (each.path and each.path.exists())]
+        for document in found:
+            if isinstance(document, Document):
+                used = {each.type_name.lower() for _, network in document.networks() for each in network.instances}
+                found.extend([each for each in new if each.content.name.lower() in used and each not in found])
+        return found[len(documents) :]
+
+    def _in_conflict(self, document: Stored) -> bool:
+        on_disk = document.path is not None and document.path.exists()
+        return on_disk and (document in self.outdated or document.changed_on_disk())
+
+    def _write(self, documents: list[Stored], then: Then, path: Path | None = None) -> None:
+        creates_files = any(not (each.path and each.path.exists()) for each in documents)
+        try:
+            if path:
+                documents[0].save(path)
+            else:
+                save_all(documents)
+        except InputError as error:
+            self._window.report("Nothing was saved", error)
+            return
+        self._saved(documents)
+        if creates_files:
+            self._workspace.refresh_project()
+        then()
+
+    def _saved(self, documents: list[Stored]) -> None:
+        self._workspace.history.seal()
+        for document in documents:
+            self.outdated.discard(document)
+            self._workspace.studies.saved(document)
+            self._workspace.document_saved.emit(document)
+            if document.path and self._window.pages.page_of(document) and isinstance(document, Document):
+                self._window.opener.remember(document.path)
+        self._workspace.say(f"Saved {listed(documents)}" if documents else "There is nothing new to save")
+
+    def _ask_for_file(self, document: Stored, then: Callable[[Path], object]) -> None:
+        name = document.content.name + suffix_of(document) if isinstance(document, Document) else document.title
+        suggestion = document.path or self._window.opener.working_folder() / name
+        dialogs.choose_new_file(self._window, "Save As", suggestion, then)
+
+    def _ask_for_folder(self, example: Stored, then: Then) -> None:
+        def copy_to(folder: Path) -> None:
+            try:
+                moved = copy_example(self._workspace, example_folder(example), folder)
+            except InputError as error:
+                self._window.report("The example was not saved", error)
+                return
+            then()
+            self._saved(moved)
+            self._window.pages.current_changed.emit()
+
+        title = "Choose a folder for your copy of the example"
+        dialogs.choose_folder(self._window, title, self._window.opener.working_folder(), copy_to)
+
+    def _save_as(self, document: Stored, path: Path) -> None:
+        if document.path and path.resolve() == document.path.resolve():
+            self.save([document])
+            return
+        try:
+            save_copy(self._workspace, document, path)
+        except InputError as error:
+            self._window.report("Nothing was saved", error)
+            return
+        self._discard([document])
+        self._window.opener.open(path)
+        self._workspace.say(f"Saved {path.name}")
+
+    def _discard(self, documents: list[Stored]) -> None:
+        for document in documents:
+            self._take_back_shared_steps(document)
+            self._workspace.close(document)
+        self._put_away([])
+
+    def _take_back_shared_steps(self, document: Stored) -> None:
+        """A rename that is dropped here must not live on, unsaved, in the other files."""
+        history = self._workspace.history
+        others = history.companions(document)[1:]
+        stack = history.stack(document)
+        with suppress(InputError):
+            while self._unsaved(others) and self._workspace.unsaved(document) and stack.canUndo():
+                history.undo(document)
+        self._workspace.announce(others)
+
+    def _put_away(self, documents: list[Stored]) -> None:
+        """Closes tabs. A document stays open without one while a breadcrumb or an undo step leads to it."""
+        pages, workspace = self._window.pages, self._workspace
+        for document in documents:
+            pages.remove(document)
+        in_use = {stop.document for page in pages.all() for stop in page.trail.stops}
+        in_use.update(map(workspace.studies.owner, self._unsaved(workspace.documents)))
+        needed = {each for document in in_use for each in workspace.history.companions(document)}
+        for document in dict.fromkeys(map(workspace.studies.owner, workspace.documents)):
+            if document not in needed:
+                workspace.close(document)
