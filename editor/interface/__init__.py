@@ -1,0 +1,1 @@
+"""A block's interface as a table, beside its picture."""

@@ -1,0 +1,1 @@
+"""Text editing: Structured Text, studies and contracts."""
