@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 
-GRID = 10.0
+from blockwright.model.geometry import LINE
+
+GRID = LINE / 2  # so that the pins of snapped blocks line up
 
 
 class Alignment(StrEnum):

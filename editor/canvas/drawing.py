@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 from functools import cache, lru_cache
 
@@ -38,11 +37,6 @@ def elided(text: str, face: QFont, width: float, mode: Qt.TextElideMode = Qt.Tex
     """The text on one line, shortened to `width`."""
     line = " ".join(text[:400].splitlines())
     return line if text_width(line, face) <= width else _metrics(face).elidedText(line, mode, width)
-
-
-def plain_tip(text: str) -> str:
-    """A tooltip that shows `text` as it is, even where it looks like markup."""
-    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
 
 
 def detail(painter: QPainter) -> float:

@@ -27,6 +27,13 @@ def keep_inside(widget: QWidget, corner: QPoint) -> None:
     widget.move(x, y)
 
 
+def editor_style(selector: str, colors: Colors) -> str:
+    return (
+        f"{selector} {{ background: {colors.panel.name()}; color: {colors.text.name()}; min-height: 0;"
+        f"border: 2px solid {colors.accent.name()}; border-radius: 4px; padding: 0 3px; }}"
+    )
+
+
 class Bubble(QLabel):
     """A sentence beside the pointer, most often why something is refused."""
 
@@ -63,13 +70,9 @@ class LineEditor(QLineEdit):
         self._area = area
         self._original = text
         self._accept: Accept | None = accept
-        colors = canvas.diagram.colors
         self.setMaxLength(2**31 - 1)  # the default would cut a long initial value short
         self.setText(text)
-        self.setStyleSheet(
-            f"QLineEdit {{ background: {colors.panel.name()}; color: {colors.text.name()}; min-height: 0;"
-            f"border: 2px solid {colors.accent.name()}; border-radius: 4px; padding: 0 3px; }}"
-        )
+        self.setStyleSheet(editor_style("QLineEdit", canvas.diagram.colors))
         if words := list(completions):
             completer = QCompleter(words, self)
             completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
