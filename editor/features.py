@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from blockwright.editor import pictures
 from blockwright.editor.docks import inspector, library, problems, project_tree
 from blockwright.editor.workbench import (
     appearance,
@@ -30,6 +31,7 @@ FEATURES = (
     problems.install,
     refactoring.install,
     disk_watch.install,
+    pictures.install,
     # These come last: they close menus and toolbars, or list what the others added.
     palette.install,
     appearance.install_panels_menu,

@@ -12,6 +12,7 @@ from blockwright.model.elements import Instance, Interface, Network, State, Wire
 LINE = 18  # from one pin to the next
 CHARACTER = 7  # the width allowed for each character of a label
 LONGEST_LABEL = 28  # characters; a longer text is elided
+LONGEST_PARAMETER = 20
 PADDING = 6
 STATE_LINE = 28  # the height of a state's name
 ACTION_LINE = 20
@@ -58,6 +59,11 @@ class StateShape:
 
 def label_width(text: str) -> float:
     return min(len(text), LONGEST_LABEL) * CHARACTER
+
+
+def parameter_width(value: str) -> float:
+    """The most that a parameter takes to the left of its pin."""
+    return min(len(value), LONGEST_PARAMETER) * CHARACTER + 2 * PADDING
 
 
 def block_shape(name: str, type_name: str, interface: Interface | Pins) -> BlockShape:
