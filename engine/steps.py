@@ -9,14 +9,17 @@ from blockwright.engine.system import Happening, Note
 from blockwright.model.code import Place
 from blockwright.model.datatypes import Value
 
+FORCE = -1  # the command of a move that only writes its picks
+
 
 @dataclass(frozen=True, slots=True)
 class Move:
     """All the choices of one step. A list of moves replays a run on the system that it came from."""
 
-    command: int  # a position in `System.commands`
+    command: int  # a position in `System.commands`, or FORCE
     picks: Mapping[str, Value] = field(default_factory=dict)  # by variable
     chances: frozenset[str] | None = frozenset()  # the `Chance`s that strike; None leaves them to the seed
+    before: tuple[Move, ...] = ()  # in a run, stimuli and deadlines take no step of their own
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +29,13 @@ class Incident:
     code: str
     message: str
     place: Place | None = None
+
+    def describe(self, step: int) -> str:
+        place = self.place or Place("")
+        where = " of ".join(filter(None, (place.what, place.instance)))
+        file = ":".join(str(part) for part in (place.file, place.line) if part)
+        text = f"warning: step {step}{where and ', ' + where}: {self.message} [{self.code}]"
+        return f"{file}: {text}" if file else text
 
 
 @dataclass(frozen=True, slots=True)

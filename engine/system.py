@@ -62,7 +62,10 @@ class Switch(Stmt):
 
 @dataclass(frozen=True, slots=True)
 class Chance(Stmt):
-    """Runs its body with a probability above 0 and below 1. A step reaches each `name` at most once."""
+    """Runs its body with a probability. A step reaches each `name` at most once.
+
+    Only in a run, where the user may decide a chance, can the probability be 0 or 1.
+    """
 
     name: str
     probability: float
@@ -137,6 +140,7 @@ class Command:
     picks: tuple[Pick, ...] = ()
     assume: Expr = TRUE  # over the picks and the state
     fair: bool = False  # weakly: on a fair path it is again and again either taken or not enabled
+    elapses: Expr | None = None  # nanoseconds, from the state before; an upper bound where timers are approximated
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,7 +150,8 @@ class Edge:
     source: int
     priority: int
     destination: int
-    condition: Expr  # its event is present and its guard holds, whatever the state and the priorities
+    events: tuple[str, ...]
+    guard: Expr  # over the values that the block holds now
     enabled: Expr  # the block's next step takes it; under sync this may read picks
     place: Place
     text: str = ""
@@ -184,6 +189,18 @@ class EventPin:
     name: str
     is_input: bool
     present: Expr | None = None  # where the state itself says that it happened in the last step, as under sync
+    wiring: bool = False  # a subapplication's pin, which traces leave out
+
+
+@dataclass(frozen=True, slots=True)
+class Control:
+    """How a stimulus reaches a pin: through the variables that it sets, or for an event through a command."""
+
+    is_event: bool
+    variables: tuple[Var, ...] = ()
+    command: int | None = None
+    external: bool = False  # it is the environment's: a root input or a stand-in's output
+    bounds: tuple[Value, Value] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -206,11 +223,14 @@ class System:
     machines: Mapping[str, Machine] = field(default_factory=dict)  # by instance
     signals: Mapping[str, Signal] = field(default_factory=dict)  # by path
     events: Mapping[str, EventPin] = field(default_factory=dict)  # by path
+    controls: Mapping[str, Control] = field(default_factory=dict)  # by path
     faults: Mapping[str, Var] = field(default_factory=dict)  # by the study's name
     claims: tuple[Claim, ...] = ()
     out_of_range: Expr = FALSE  # some claim does not hold in this state
     clock: Var | None = None  # the virtual time, where the system keeps it; `now` is already replaced by it
+    pause: int | None = None  # in a run, the command that lets time pass short of a deadline; it picks the nanoseconds
     tick: int | None = None  # nanoseconds in a step under sync, and in a round under cyclic
+    stand_ins: Mapping[str, str] = field(default_factory=dict)  # why each cannot run, by instance
     approximations: tuple[str, ...] = ()  # each way in which it allows more than the simulator does, as a sentence
     assumptions: tuple[str, ...] = ()  # what a "true" rests on, as sentences
 
@@ -218,3 +238,14 @@ class System:
 def join(instance: str, name: str) -> str:
     """The path of something in an instance. The root's own have bare names."""
     return f"{instance}.{name}" if instance and name else instance or name
+
+
+def within(value: Value, bounds: tuple[Value, Value]) -> bool:
+    low, high = bounds
+    assert isinstance(value, int | float) and isinstance(low, int | float) and isinstance(high, int | float)
+    return low <= value <= high
+
+
+def fault_chance(fault: str, fails: bool) -> str:
+    """The name of the `Chance` by which a fault strikes, or is repaired."""
+    return f"{fault} strikes" if fails else f"{fault} is repaired"

@@ -1,0 +1,54 @@
+"""The arguments that several commands share, and opening what they name."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from blockwright.model.diagnostics import refusal
+from blockwright.model.study import Semantics
+
+if TYPE_CHECKING:
+    from blockwright.engine.subject import Subject
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A model file or a study.", show_default=False)]
+Root = Annotated[
+    str | None, typer.Option("--root", metavar="App.Sub", help="What runs; by default the first application.")
+]
+SemanticsOption = Annotated[
+    Semantics | None,
+    typer.Option("--semantics", case_sensitive=False, help="The execution model; by default the study's, or event."),
+]
+Libraries = Annotated[list[Path] | None, typer.Option("--lib", metavar="DIR", help="A folder of types. Repeatable.")]
+Json = Annotated[bool, typer.Option("--json", help="Write JSON.")]
+
+
+def say(*lines: object) -> None:
+    """Writes to standard error, where all but results goes."""
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def open_subject(
+    file: Path, root: str | None, semantics: Semantics | None, libraries: Iterable[Path] | None
+) -> Subject:
+    from blockwright.engine.subject import load
+
+    subject = load(file, root=root, semantics=semantics, libraries=libraries or ())
+    say(*subject.remarks)
+    study = subject.study
+    if (study.faults or study.chances) and subject.semantics is not Semantics.SYNC:
+        say(f"The study's faults and chances apply only under sync, so under {subject.semantics} they are left out.")
+    return subject
+
+
+def spare(output: Path, *inputs: Path | None) -> None:
+    """Refuses an output that would replace one of the command's own inputs."""
+    if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
+        raise refusal(
+            "unwritable", "This file is an input of the command.", "Choose another name for the output.", output
+        )

@@ -1,0 +1,262 @@
+"""A run under a debugger: the moment on show, the way on from it, and what can be changed there."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cache
+
+from blockwright.engine.confirmation import ExactRun
+from blockwright.engine.debug.breakpoints import Breakpoint, Test
+from blockwright.engine.debug.channels import Channel, reader
+from blockwright.engine.debug.history import History
+from blockwright.engine.lowering import Purpose, lower
+from blockwright.engine.script import DEFAULT_LIMIT, Row, Script, columns, fault_column
+from blockwright.engine.simulator import Simulator
+from blockwright.engine.steps import FORCE, Move, Step
+from blockwright.engine.subject import Subject
+from blockwright.engine.system import Edge, Happening, Role, System
+from blockwright.engine.transcript import Transcriber, stimuli_text
+from blockwright.model.datatypes import Value
+from blockwright.model.diagnostics import InputError
+from blockwright.model.study import Semantics
+
+
+class Grain(Enum):
+    TRANSITION = auto()  # one step
+    EVENT = auto()  # until the block that took an event has finished with it
+    REST = auto()  # until nothing is left but to wait; under sync, until a tick in which no transition fires
+
+
+@dataclass(frozen=True, slots=True)
+class Halt:
+    """Why a session stopped short. With no breakpoint, there was nothing more to do."""
+
+    breakpoint: Breakpoint | None = None
+
+
+class Session:
+    """Stepping from a moment in the past follows the recorded run. A stimulus there starts a new future."""
+
+    def __init__(self, subject: Subject, seed: int = 0, system: System | None = None) -> None:
+        self.subject = subject
+        self.system = system or lower(subject, Purpose.RUN)
+        self.fixed = system is not None  # it shows a checker's run, and takes no stimuli
+        self.simulator = Simulator(self.system, seed)
+        self.interpreter = self.simulator.interpreter
+        self.history = History(self.interpreter, self.simulator.current)
+        self.breakpoints: dict[Breakpoint, Test] = {}
+        self.held: dict[str, Value] = {}  # forced again before every step
+        self.settable = columns(self.system)
+        self._script = Script(self.simulator)
+        self._columns: dict[Channel, tuple[array[float], Callable[[Step], float]]] = {}
+        self._function = cache(self.interpreter.function)
+        self._sync = subject.semantics is Semantics.SYNC
+
+    @classmethod
+    def showing(cls, subject: Subject, system: System, moves: Iterable[Move | None]) -> Session:
+        """A checker's run, at its step 0. `replayed_on(subject)` gives one that takes stimuli."""
+        session = cls(subject, system=system)
+        step = session.step
+        for move in moves:
+            step = session.interpreter.step(step, move or Move(FORCE))
+            session.history.append(step)
+        return session
+
+    @property
+    def step(self) -> Step:
+        """The moment on show."""
+        return self.simulator.current
+
+    @property
+    def last(self) -> int:
+        return self.history.last
+
+    def seek(self, number: int) -> None:
+        self.simulator.restore(self.history[max(0, min(number, self.last))])
+
+    def back(self) -> None:
+        self.seek(self.step.number - 1)
+
+    def reset(self) -> None:
+        self.seek(0)
+        if not self.fixed:
+            self._branch()
+
+    def _branch(self) -> None:
+        if self.step.number < self.last:
+            self.history.cut(self.step.number)
+            for values, _ in self._columns.values():
+                del values[self.step.number + 1 :]
+
+    def give(self, path: str, value: Value = True) -> None:
+        """Fires an event, or sets an input, a stand-in's output or a variable: anything in `settable`."""
+        assert not self.fixed
+        self._branch()
+        self._script.apply(Row({path: value}))
+
+    def set_fault(self, name: str, failed: bool) -> None:
+        self.give(fault_column(name), failed)
+
+    def wait_until(self, time: int) -> None:
+        """For a run in real time: lets virtual time pass while the network rests and no deadline comes."""
+        deadline = self.simulator.deadline()
+        if self.step.number == self.last and not self.simulator.choices() and (deadline is None or time < deadline):
+            self.simulator.wait_until(time)
+
+    def choices(self) -> dict[int, str]:
+        """The commands that can take the next step, with their names."""
+        return {number: self.system.commands[number].name for number in self.simulator.choices()}
+
+    def forward(self, command: int | None = None, until: int | None = None) -> Halt | None:
+        """One step, by `command` or as the seed picks, and not past the virtual time `until`."""
+        before = self.step
+        if command is not None and not self.fixed:
+            self._branch()
+        if before.number < self.last:
+            if until is not None and self.history.times[before.number + 1] > until:
+                return Halt()
+            self.seek(before.number + 1)
+        elif self.fixed or not self._script.prepare(until):
+            return Halt()
+        else:
+            for path, value in self.held.items():
+                if self.value(path) != value:
+                    self._script.apply(Row({path: value}))
+            self.history.append(self._script.step(command))
+        return next((Halt(point) for point, test in self.breakpoints.items() if test(before, self.step)), None)
+
+    def run(self, count: int, until: int | None = None) -> Halt | None:
+        return next(filter(None, (self.forward(until=until) for _ in range(count))), None)
+
+    def advance(self, grain: Grain, limit: int = 10_000) -> Halt | None:
+        """Gives up after `limit` steps, since a network may never come to rest."""
+        for _ in range(limit):
+            if (halt := self.forward()) or self._completes(grain):
+                return halt
+        return None
+
+    def _completes(self, grain: Grain) -> bool:
+        if grain is Grain.REST:
+            return not (self.step.paths(Happening.FIRED) if self._sync else self.simulator.choices())
+        if grain is Grain.TRANSITION:
+            return True
+        if self._sync:
+            return bool(self.step.paths(Happening.RECEIVED)) or not self.step.paths(Happening.FIRED)
+        pairs = zip(self.system.variables, self.step.state, strict=True)
+        busy = any(value for variable, value in pairs if variable.name.endswith("#busy"))
+        return not busy and any(note.kind is not Happening.ACTIVE for note in self.step.notes)
+
+    def add_breakpoint(self, point: Breakpoint) -> None:
+        self.breakpoints[point] = point.test(self.interpreter)
+
+    def _seen(self) -> list[Value]:
+        """The state on show, with the stimuli given since."""
+        if not self.simulator.offered:
+            return self.simulator.state
+        state = list(self.simulator.state)
+        for name, value in self.simulator.offered.items():
+            state[self.interpreter.position[name]] = value
+        return state
+
+    def value(self, path: str) -> Value:
+        """A signal's value. For an input of the environment, what it offers, which the block may not have read."""
+        control = self.system.controls.get(path)
+        return self._function(
+            control.variables[0] if control and not control.is_event else self.system.signals[path].value
+        )(self._seen())
+
+    def state(self, instance: str) -> int:
+        position = self.simulator.state[self.interpreter.position[self.system.machines[instance].state.name]]
+        assert isinstance(position, int)
+        return position
+
+    def fired(self, instance: str) -> Edge | None:
+        """The transition that the block took in the step on show."""
+        details = {it.detail for it in self.step.notes if it.kind is Happening.FIRED and it.instance == instance}
+        return next((edge for edge in self.system.machines[instance].edges if edge.detail in details), None)
+
+    def guards(self, instance: str) -> list[tuple[Edge, bool]]:
+        """Each transition out of the block's state, and whether its guard holds, leaving its event aside."""
+        state = self.state(instance)
+        edges = [edge for edge in self.system.machines[instance].edges if edge.source == state]
+        return [(edge, bool(self._function(edge.guard)(self._seen()))) for edge in edges]
+
+    def waiting(self) -> list[tuple[str, str]]:
+        """The events that have not been taken yet, each with where it waits, oldest first in a queue."""
+        found: list[tuple[str, str]] = []
+        for variable, value in zip(self.system.variables, self._seen(), strict=True):
+            name, _, kind = variable.name.partition("#")
+            if variable.role is Role.QUEUE and isinstance(value, tuple):
+                found += ((variable.labels[it], name or "queue") for it in value if isinstance(it, int))
+            elif variable.role is Role.FLAG and value and kind != "unread" and isinstance(value, int):
+                found.append((f"{name}.{variable.labels[value]}".lstrip(".") if variable.labels else name, "flag"))
+            elif variable.role is Role.EVENT and value:
+                found.append((name, "next tick"))
+        controls = ((path, it.variables) for path, it in self.system.controls.items() if it.is_event)
+        offered = self.simulator.offered
+        return [*found, *((path, "next tick") for path, held in controls if held and offered.get(held[0].name))]
+
+    def column(self, channel: Channel) -> array[float]:
+        """The channel's value in every step so far. Copy it: it grows and shrinks with the run."""
+        if channel not in self._columns:
+            self._columns[channel] = array("d"), reader(self.interpreter, channel)
+        self.fill_columns()
+        return self._columns[channel][0]
+
+    def drop_column(self, channel: Channel) -> None:
+        self._columns.pop(channel, None)
+
+    def fill_columns(self) -> None:
+        for step in self.history.steps(
+            min((len(values) for values, _ in self._columns.values()), default=self.last + 1)
+        ):
+            for values, read in self._columns.values():
+                if len(values) == step.number:
+                    values.append(read(step))
+
+    def rows(self) -> list[Row]:
+        """The stimuli that give this run."""
+        system, steps = self.system, self.history.steps()
+        if self.fixed and self.subject.semantics is Semantics.EVENT and system.approximations:
+            exact = ExactRun(self.subject, system)
+            if exact.follow(None if it.move.command == FORCE else it.move for it in self.history.steps(1) if it.move):
+                system, steps = exact.system, iter(exact.steps)
+        return list(Transcriber(system).of_run(steps))
+
+    def stimuli(self) -> str:
+        return stimuli_text(map(Transcriber(self.system).cells, self.rows()))
+
+    def play(self, rows: Iterable[Row], steps: int | None = None) -> None:
+        """Starts again with these stimuli, for `steps` steps or until they are used up and the network rests."""
+        self.reset()
+        script = Script(self.simulator, rows)
+        for step in script.run(DEFAULT_LIMIT if steps is None else steps, ticks_on=steps is not None):
+            self.history.append(step)
+            if steps is None and not script.rows and not self.simulator.choices():
+                break
+
+    def replayed_on(self, subject: Subject) -> Session:
+        """The same stimuli on an edited model or under another execution model, at the same step if it has one."""
+        session = Session(subject, self.simulator.seed)
+        rows, same = self.rows(), subject.semantics is self.subject.semantics
+        kept = (replace(row, values=session._fitting(row, self)) for row in rows)
+        loose = (replace(row, after=None, choose="") for row in kept if row.values)
+        session.play(kept if same else loose, self.last if same and not self.fixed else None if rows else self.last)
+        session.seek(self.step.number if self.step.number < self.last else session.last)
+        session.held = session._fitting(Row(self.held), self)
+        for point in self.breakpoints:
+            with suppress(InputError):
+                session.add_breakpoint(point)
+        return session
+
+    def _fitting(self, row: Row, old: Session) -> dict[str, Value]:
+        types = self.settable
+        return {
+            path: it
+            for path, it in row.values.items()
+            if path in types and types[path] == old.settable.get(path, types[path])
+        }

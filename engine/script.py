@@ -1,0 +1,200 @@
+"""Stimuli: what the environment does and when, and the run that follows from them."""
+
+from __future__ import annotations
+
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from blockwright.engine.simulator import Simulator
+from blockwright.engine.steps import Step
+from blockwright.engine.system import System
+from blockwright.model.code import Var
+from blockwright.model.datatypes import BOOL, LREAL, MILLISECOND, REAL, DataType, Value, limits
+from blockwright.model.diagnostics import did_you_mean, refusal
+from blockwright.model.files.disk import read_text
+from blockwright.model.stimuli import parse_table
+from blockwright.model.values import parse_duration, parse_value
+
+STEP, TIME, AFTER, CHOOSE = "step", "time", "after", "choose"
+DEFAULT_LIMIT = 100_000
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    values: Mapping[str, Value] = field(default_factory=dict)  # by path; an event is True or False
+    tick: int | None = None
+    time: int | None = None
+    after: int | None = None  # it does not wait for rest, but comes after the step with this number
+    choose: str = ""  # the command of the next step, where several are enabled
+
+
+def fault_column(name: str) -> str:
+    return f"failed({name})"
+
+
+def columns(system: System) -> dict[str, DataType]:
+    """What a stimulus can set: the environment's pins, any event, and by force any variable or fault."""
+    found: dict[str, DataType] = {fault_column(name): BOOL for name in system.faults}
+    found |= {path: signal.value.type for path, signal in system.signals.items() if isinstance(signal.value, Var)}
+    return found | {path: BOOL if it.is_event else it.variables[0].type for path, it in system.controls.items()}
+
+
+def firing(system: System, name: str) -> Row:
+    """The row that fires one event, named in any letter case."""
+    events = [path for path, control in system.controls.items() if control.is_event]
+    path = next((path for path in events if path.lower() == name.lower()), None)
+    if path is None:
+        raise refusal("unknown-name", f"'{name}' is not an input event of {system.name}.", did_you_mean(name, events))
+    return Row({path: True})
+
+
+def read_stimuli(path: Path, system: System) -> list[Row]:
+    return parse_stimuli(read_text(path), system, path)
+
+
+def parse_stimuli(text: str, system: System, file: Path | None = None) -> list[Row]:
+    types = columns(system)
+    # An input goes before a column of our own with its name, which can then be written in parentheses.
+    own = (STEP, TIME, "time_ms", AFTER, CHOOSE)
+    table = parse_table(text, [*own, *(f"({name})" for name in own), *types], file)
+    rows: list[Row] = []
+    latest: dict[str, int] = {}
+    for line, cells in table.rows:
+        values: dict[str, Value] = {}
+        when: dict[str, int] = {}
+        choose = ""
+        for name, cell in zip(table.columns, cells, strict=True):
+            try:
+                if cell and name in types:
+                    values[name] = _value(cell, types[name])
+                elif (key := name.strip("()").removesuffix("_ms")) == CHOOSE:
+                    choose = cell
+                elif cell:
+                    when[key] = latest[key] = _moment(key, cell, latest.get(key, 0), system)
+            except ValueError as error:
+                raise refusal(
+                    "bad-stimuli", f"'{cell}' does not fit the column '{name}'.", str(error), file, line
+                ) from None
+        rows.append(Row(values, when.get(STEP), when.get(TIME), when.get(AFTER), choose))
+    return rows
+
+
+def _value(cell: str, datatype: DataType) -> Value:
+    if datatype in (REAL, LREAL) and re.fullmatch(r"[-+]?\d*,\d+([eE][-+]?\d+)?", cell):
+        cell = cell.replace(",", ".")
+    elif limits(datatype) and re.fullmatch(r"[-+]?\d+[.,](00?|0000+)", cell):  # 1.000 might be a thousand
+        cell = re.split("[.,]", cell)[0]
+    return parse_value(cell, datatype)
+
+
+def _moment(column: str, cell: str, latest: int, system: System) -> int:
+    if column == TIME:
+        cell = cell.replace(",", ".")
+        moment = round(float(cell) * MILLISECOND) if re.fullmatch(r"\d+(\.\d*)?", cell) else parse_duration(cell)
+    elif whole := re.fullmatch(r"(\d+)([.,]00?)?", cell):
+        moment = int(whole[1])
+    else:
+        raise ValueError("A step is a whole number.")
+    if column == STEP and moment == 0 and system.semantics == "sync":
+        raise ValueError("Inputs are free from step 1 on.")
+    if moment < latest:
+        raise ValueError("The rows must be in order, and an earlier row has a later one.")
+    return moment
+
+
+class Script:
+    """Feeds rows to a simulator, each when its moment has come."""
+
+    def __init__(self, simulator: Simulator, rows: Iterable[Row] = ()) -> None:
+        self.simulator = simulator
+        self.rows = deque(rows)
+        self._system = system = simulator.system
+        self._order = {path: position for position, path in enumerate(system.events)}
+        self._commands = {command.name: number for number, command in enumerate(system.commands)}
+        self._faults = {fault_column(name): name for name in system.faults}
+        self._chosen: int | None = None
+        self._between_rounds = True
+
+    def run(
+        self, limit: int | None = DEFAULT_LIMIT, until: int | None = None, ticks_on: bool = False
+    ) -> Iterator[Step]:
+        """The steps after the current one. Under `sync` they end with the rows, unless it `ticks_on`."""
+        while limit is None or self.simulator.current.number < limit:
+            if self._system.semantics == "sync" and not (self.rows or ticks_on):
+                return
+            if not self.prepare(until):
+                return
+            yield self.step()
+
+    def step(self, command: int | None = None) -> Step:
+        before, chosen, self._chosen = self.simulator.time, self._chosen, None
+        step = self.simulator.step(chosen if command is None else command)
+        self._between_rounds = self._system.semantics == "cyclic" and step.time > before
+        return step
+
+    def prepare(self, until: int | None = None) -> bool:
+        """Applies the rows that are due and lets time pass, until the network can step. False if it never will."""
+        simulator = self.simulator
+        if self._system.semantics == "sync":
+            return self._prepare_tick(until)
+        while until is None or simulator.time <= until:
+            busy, row = bool(simulator.choices()), self.rows[0] if self.rows else None
+            if row and self._interrupts(row) and self._chosen is None:
+                self.apply(self.rows.popleft())
+                continue
+            if busy or simulator.noted:
+                return True
+            deadline = simulator.deadline()
+            if row and (row.time is None or deadline is None or row.time < deadline):
+                if until is not None and (row.time or 0) > until:
+                    break
+                simulator.wait_until(row.time or 0)
+                self.apply(self.rows.popleft())
+            elif deadline is not None and (until is None or deadline <= until):
+                simulator.expire()
+            else:
+                break
+        return simulator.pending
+
+    def _interrupts(self, row: Row) -> bool:
+        """Whether a row is due although the network may not be at rest."""
+        on_time = (row.time or 0) <= self.simulator.time
+        if row.after is not None:
+            return on_time and row.after <= self.simulator.current.number
+        return on_time and row.time is not None and self._system.semantics == "cyclic" and self._between_rounds
+
+    def _prepare_tick(self, until: int | None) -> bool:
+        number, length = self.simulator.current.number + 1, self._system.tick or 1
+        if until is not None and number * length > until:
+            return False
+        first = True
+        while self.rows:
+            row = self.rows[0]
+            tick = row.tick if row.tick is not None or row.time is None else -(-row.time // length)
+            if (tick > number if tick is not None else not first) or (row.tick is None and not first):
+                break
+            self.apply(self.rows.popleft())
+            first = False
+        return True
+
+    def apply(self, row: Row) -> None:
+        """Data first, and then the events in interface order."""
+        system, simulator = self._system, self.simulator
+        events = [path for path in row.values if path in system.controls and system.controls[path].is_event]
+        for path, value in row.values.items():
+            if path in events:
+                continue
+            if path in system.controls:
+                simulator.set(path, value)
+            elif path in self._faults:
+                simulator.set_fault(self._faults[path], bool(value))
+            else:
+                variable = system.signals[path].value
+                assert isinstance(variable, Var)
+                simulator.force({variable.name: value})
+        for path in sorted(events, key=lambda path: self._order.get(path, -1)):
+            simulator.fire(path, bool(row.values[path]))
+        self._chosen = self._commands.get(row.choose)

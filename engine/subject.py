@@ -1,0 +1,54 @@
+"""A model together with what is asked of it: the input of every lowering."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from blockwright.model.diagnostics import Diagnostic
+from blockwright.model.files.document import Document
+from blockwright.model.project import Project
+from blockwright.model.resolved import Block
+from blockwright.model.rules.codes import ignored_by
+from blockwright.model.study import Semantics, Study, study_for
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    study: Study
+    root: Block
+    name: str
+    warnings: tuple[Diagnostic, ...] = ()
+    remarks: tuple[str, ...] = ()  # choices that were made for the user, such as which application runs
+
+    @property
+    def semantics(self) -> Semantics:
+        return self.study.semantics or Semantics.EVENT
+
+    def under(self, semantics: Semantics) -> Subject:
+        return replace(self, study=replace(self.study, semantics=semantics))
+
+
+def load(
+    path: Path, *, root: str | None = None, semantics: Semantics | None = None, libraries: Iterable[Path] = ()
+) -> Subject:
+    """Reads a model or a study. The arguments go before what the study says."""
+    study = study_for(path)
+    if study.model != path and not study.model.exists():
+        raise study.refusal("model", f"The model '{study.model}' does not exist.", "Its path starts at the study.")
+    study = replace(
+        study,
+        root=root or study.root,
+        semantics=semantics or study.semantics,
+        libraries=(*libraries, *study.libraries),
+    )
+    project = Project(study.model, study.libraries)
+    return subject_of(project, project.open(study.model), study)
+
+
+def subject_of(project: Project, document: Document, study: Study) -> Subject:
+    root = project.resolve(document, study.root, study.replace)
+    ignored = ignored_by(study)
+    warnings = tuple(warning for warning in root.warnings if warning.code not in ignored)
+    return Subject(study, root.block, root.name, warnings, root.remarks)
