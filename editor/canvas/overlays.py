@@ -27,6 +27,12 @@ def keep_inside(widget: QWidget, corner: QPoint) -> None:
     widget.move(x, y)
 
 
+def is_leaving(event: QFocusEvent) -> bool:
+    """Whether the user has turned to something else in the window; a popup or another window is only a pause."""
+    pauses = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
+    return event.lostFocus() and event.reason() not in pauses
+
+
 def editor_style(selector: str, colors: Colors) -> str:
     return (
         f"{selector} {{ background: {colors.panel.name()}; color: {colors.text.name()}; min-height: 0;"
@@ -122,7 +128,7 @@ class LineEditor(QLineEdit):
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
-        if event.reason() not in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason):
+        if is_leaving(event):
             self.commit()
 
 

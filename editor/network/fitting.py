@@ -25,7 +25,7 @@ def loose_end(wiring: Wiring, key: PinKey) -> Pin | None:
 
 
 def best_pin(wiring: Wiring, loose: Pin | None, face: Face) -> Pin | None:
-    """The rules decide on a trial network of the two. Of the pins that fit, the one most alike wins."""
+    """The rules decide, on a trial network of the two. Of the pins that raise no warning, the most alike wins."""
     if loose is None:
         return None
     candidates = [pin for pin in face.pins if pin.kind is loose.kind and pin.is_input != loose.is_input]
@@ -36,9 +36,8 @@ def best_pin(wiring: Wiring, loose: Pin | None, face: Face) -> Pin | None:
     ranked = []
     for place, pin in enumerate(candidates):
         ends = ("old.pin", f"new.{pin.name}")
-        verdict = why_not(trial, *(ends[::-1] if loose.is_input else ends))
-        if not refuses(verdict):
+        if why_not(trial, *(ends[::-1] if loose.is_input else ends)) is None:
             is_out_of_place = (pin.name in _SET_UP) != (loose.name in _SET_UP)
             is_other_type = pin.type_name != loose.type_name and not pin.is_open
-            ranked.append((verdict is not None, is_out_of_place, is_other_type, pin.name != loose.name, place))
+            ranked.append((is_out_of_place, is_other_type, pin.name != loose.name, place))
     return candidates[min(ranked)[-1]] if ranked else None

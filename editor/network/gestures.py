@@ -87,7 +87,7 @@ class DrawWire(Gesture):
         self._draft = DraftWire(self._scene.colors, self._anchor.key.kind)
         self.preview(self._draft)
         self.canvas.hover(None)
-        self._scene.light_pins(lambda port: not refuses(self._verdict(port)))
+        self._scene.light_pins(self._verdict)
         if self._wire:
             self._wire.setOpacity(0.2)
         return self._draft
@@ -121,7 +121,7 @@ class DrawWire(Gesture):
         facing.sort(key=lambda port: abs(port.point.y() - pointer.point.y()))
         if facing and abs(facing[0].point.y() - pointer.point.y()) <= LINE / 2:
             return facing[0]
-        return next((port for port in facing if not refuses(self._verdict(port))), next(iter(facing), None))
+        return min(facing, key=lambda port: (refuses(self._verdict(port)), bool(self._verdict(port))), default=None)
 
     def _makes_pin(self, pointer: Pointer) -> bool:
         border = self._scene.border

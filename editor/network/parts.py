@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from blockwright.editor.canvas.drawing import draw_badge, elided, font, pen, text_width
 from blockwright.editor.network.figures import BORDER, PinFigure, PinKey
+from blockwright.editor.network.fitting import refuses
 from blockwright.editor.theme import Colors, faded
 from blockwright.model.diagnostics import Diagnostic, Severity
 from blockwright.model.elements import Element, WireKind
@@ -134,18 +135,20 @@ class PinGlyphs:
 
     def paint(self, painter: QPainter, sheet: Sheet) -> None:
         colors = sheet.colors
-        if sheet.fits is None:
+        if sheet.verdict is None:
             for style, path in self._paths.items():
                 _paint_glyph(painter, path, style, colors)
             return
         opacity = painter.opacity()
         for port in self._ports:
-            if sheet.fits(port):
-                painter.setPen(pen(colors.success, 1.4))
-                painter.setBrush(faded(colors.success, 0.25))
-                painter.drawEllipse(port.offset, 8, 8)
-            else:
+            verdict = sheet.verdict(port)
+            if refuses(verdict):
                 painter.setOpacity(0.3 * opacity)
+            else:
+                color = colors.warning if verdict else colors.success
+                painter.setPen(pen(color, 1.4, Qt.PenStyle.DotLine if verdict else Qt.PenStyle.SolidLine))
+                painter.setBrush(faded(color, 0.1 if verdict else 0.25))
+                painter.drawEllipse(port.offset, 8, 8)
             _paint_glyph(painter, _glyph(port), _style(port), colors)
             painter.setOpacity(opacity)
 

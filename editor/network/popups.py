@@ -10,7 +10,7 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QPlainTextEdit, QTreeWidget, QTreeWidgetItem
 
 from blockwright.editor.canvas.drawing import font
-from blockwright.editor.canvas.overlays import editor_style, keep_inside
+from blockwright.editor.canvas.overlays import editor_style, is_leaving, keep_inside
 from blockwright.editor.canvas.view import Canvas
 from blockwright.editor.kinds import BLOCK, look_of_file
 from blockwright.editor.widgets import Placeholder, column, search_field
@@ -100,7 +100,7 @@ class TypeSearch(QFrame):
         self.hide()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QFocusEvent) and event.lostFocus() and event.reason() != Qt.FocusReason.PopupFocusReason:
+        if isinstance(event, QFocusEvent) and is_leaving(event):
             self.dismiss()
         if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress):
             return False
@@ -175,5 +175,5 @@ class NoteEditor(QPlainTextEdit):
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
-        if event.reason() not in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason):
+        if is_leaving(event):
             self.commit()

@@ -7,14 +7,15 @@ from collections.abc import Callable
 from blockwright.editor.canvas.scene import Diagram
 from blockwright.editor.network.parts import Port
 from blockwright.editor.theme import Colors
+from blockwright.model.diagnostics import Diagnostic
 
 
 class Sheet(Diagram):
     def __init__(self, colors: Colors) -> None:
         super().__init__(colors)
-        self.fits: Callable[[Port], bool] | None = None
+        self.verdict: Callable[[Port], Diagnostic | None] | None = None
 
-    def light_pins(self, fits: Callable[[Port], bool] | None) -> None:
-        """Ring the pins that fit and dim the others. Only pins in view are asked about."""
-        self.fits = fits
+    def light_pins(self, verdict: Callable[[Port], Diagnostic | None] | None) -> None:
+        """Ring the pins that a wire may go to and dim the others. Only pins in view are asked about."""
+        self.verdict = verdict
         self.update()

@@ -72,5 +72,8 @@ def choose(canvas, point, *labels):
     for label in labels:
         entries = {action.text().replace("&", "").split("\t")[0]: action for action in menu.actions()}
         assert label in entries, f"The menu has {list(entries)}"
-        QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(entries[label]).center())
+        at = menu.actionGeometry(entries[label]).center()
+        QTest.mouseMove(menu, at)
+        QTest.mouseClick(menu, LEFT, PLAIN, at)
+        QApplication.processEvents()
         menu = next((child for child in menu.findChildren(type(menu)) if child.title() == label), None)

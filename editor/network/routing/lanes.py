@@ -89,6 +89,18 @@ class Lanes(Generic[Key]):
                 found.append((i, max(shared) + 1))
         return found
 
+    def under(self, path: Path, net: Hashable) -> set[Key]:
+        """The wires of other nets that a path would run on top of."""
+        return {
+            key
+            for i in range(1, len(path) - 1)
+            for own in [_segment(path, i, net)]
+            for strip in self._strips(i % 2, own.at - _TOUCHING, own.at + _TOUCHING)
+            for (key, _), each in strip.items()
+            if abs(each.at - own.at) < _TOUCHING and each.low <= own.high and own.low <= each.high
+            if not _joined(own, each)
+        }
+
     def junctions(self, path: Path, net: Hashable) -> tuple[Spot, ...]:
         """The corners of a laid path at which its net branches."""
         found = []

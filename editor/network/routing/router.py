@@ -72,6 +72,11 @@ class Router(Generic[Key]):
 
     def solve(self) -> set[Key]:
         """Route what is pending. Returns the wires whose path or junctions may have changed."""
+        for request in [self._requests[key] for key in self._pending if key in self._requests]:
+            if saved := bent_path(request.source, request.destination, request.bends):  # it has the right of way
+                self._pending.update(
+                    key for key in self._lanes.under(saved, request.net) if not self._requests[key].bends
+                )
         # Those with the least freedom go first, in an order that depends on the drawing alone.
         pending = sorted((key for key in self._pending if key in self._requests), key=self._urgency)
         for key in pending:

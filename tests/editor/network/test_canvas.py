@@ -1,0 +1,147 @@
+"""Selecting, moving, arranging, zooming and panning."""
+
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from support.canvas import ALT, CTRL, LEFT, MIDDLE, NO_BUTTON, PLAIN, RIGHT, SHIFT, choose, click, drag, key, release
+from support.networks import instance, middle, plant, wire
+
+
+def selected(view):
+    return [getattr(each, "name", None) or each.destination for each in view.selected]
+
+
+def corner(view, name):
+    return view.scene.block(name).pos().toTuple()
+
+
+def turn_wheel(canvas, at, keys):
+    place = QPointF(at)
+    event = QWheelEvent(place, place, QPoint(), QPoint(0, 120), NO_BUTTON, keys, Qt.ScrollPhase.NoScrollPhase, False)
+    QApplication.sendEvent(canvas.viewport(), event)
+
+
+def test_clicks_select_and_shift_toggles(view):
+    click(view.canvas, middle(view, "a"))
+    click(view.canvas, middle(view, "c"), keys=SHIFT)
+    assert selected(view) == ["a", "c"]
+    assert view.workspace.selection.elements == view.selected
+    click(view.canvas, middle(view, "a"), keys=SHIFT)
+    assert selected(view) == ["c"]
+    click(view.canvas, QPointF(50, 300))
+    assert selected(view) == []
+
+
+def test_the_rubber_band_takes_the_blocks_it_touches_and_the_wires_it_holds(view):
+    drag(view.canvas, QPointF(30, -25), QPointF(400, 200))
+    assert selected(view) == ["a", "b", "b.REQ", "b.IN"]
+
+
+def test_a_drag_moves_the_selection_in_one_step_and_wires_follow(view):
+    click(view.canvas, middle(view, "c"))
+    click(view.canvas, middle(view, "b"), keys=SHIFT)
+    drag(view.canvas, middle(view, "b"), middle(view, "b") + QPointF(47, 26), drop=False)
+    assert not view.document.modified
+    assert wire(view, "a.OUT", "b.IN").path[-1] == 405
+    release(view.canvas, middle(view, "b"))
+    assert (instance(view, "b").position, instance(view, "c").position) == ((2250, 450), (2250, 1650))
+    view.workspace.undo(view.document)
+    assert corner(view, "b") == (360, 54)
+    assert not view.document.modified
+
+
+def test_escape_puts_the_block_back(view):
+    start = middle(view, "b")
+    drag(view.canvas, start, start + QPointF(60, 60), drop=False)
+    key(view.canvas, Qt.Key.Key_Escape)
+    release(view.canvas, start + QPointF(60, 60))
+    assert corner(view, "b") == (360, 54)
+    assert not view.document.modified
+
+
+def test_alt_turns_snapping_off_and_guides_catch_a_neighbour_off_the_grid(view):
+    drag(view.canvas, middle(view, "c"), middle(view, "c") + QPointF(-148, 2), keys=ALT)
+    assert corner(view, "c") == (212, 272)
+    drag(view.canvas, middle(view, "b"), middle(view, "b") + QPointF(-144, 90), drop=False)
+    assert corner(view, "b") == (212, 144)
+    [guide] = [item for item in view.scene.items() if hasattr(item, "line") and item.isVisible()]
+    assert guide.line().x1() == guide.line().x2() == 212
+
+
+def test_a_block_snaps_to_where_its_wire_runs_straight(view):
+    drag(view.canvas, middle(view, "a"), middle(view, "a") + QPointF(0, -14), keys=ALT)
+    drag(view.canvas, middle(view, "b"), middle(view, "b") + QPointF(0, -63))
+    assert len(wire(view, "a.CNF", "b.REQ").path) == 3
+
+
+@pytest.mark.parametrize(("keys", "step"), [(PLAIN, 9), (SHIFT, 45), (CTRL, 1)])
+def test_arrow_keys_move_the_selection(view, keys, step):
+    click(view.canvas, middle(view, "c"))
+    key(view.canvas, Qt.Key.Key_Right, keys)
+    key(view.canvas, Qt.Key.Key_Up, keys)
+    assert view.document.scale.to_pixels(instance(view, "c").position) == pytest.approx(
+        (360 + step, 270 - step), abs=0.01
+    )
+
+
+def test_align_and_distribute(view):
+    view.select_all()
+    choose(view.canvas, middle(view, "b"), "Arrange", "Distribute Vertically")
+    assert [instance(view, name).position.y for name in "abc"] == [0, 750, 1500]
+    choose(view.canvas, middle(view, "b"), "Arrange", "Align Left")
+    assert [instance(view, name).position.x for name in "abc"] == [0, 0, 0]
+
+
+def test_ctrl_wheel_zooms_about_the_pointer_and_the_wheel_scrolls(view):
+    at = view.canvas.mapFromScene(middle(view, "c"))
+    turn_wheel(view.canvas, at, CTRL)
+    assert view.canvas.zoom == 1.25
+    assert (view.canvas.mapFromScene(middle(view, "c")) - at).manhattanLength() <= 2
+    turn_wheel(view.canvas, at, PLAIN)
+    assert view.canvas.mapFromScene(middle(view, "c")).y() > at.y() + 50
+
+
+@pytest.mark.parametrize("button", [MIDDLE, RIGHT, LEFT])
+def test_panning_with_a_button_or_the_space_bar(view, button):
+    canvas, start = view.canvas, view.canvas.mapFromScene(middle(view, "a"))
+    if button == LEFT:
+        QTest.keyPress(canvas, Qt.Key.Key_Space)
+    QTest.mousePress(canvas.viewport(), button, PLAIN, start)
+    QTest.mouseMove(canvas.viewport(), start + QPoint(70, 40))
+    QTest.mouseRelease(canvas.viewport(), button, PLAIN, start + QPoint(70, 40))
+    assert canvas.mapFromScene(middle(view, "a")) == start + QPoint(70, 40)
+    assert not view.document.modified
+    assert canvas.menu is None
+
+
+def test_a_drag_past_the_edge_pulls_the_sheet_along(view, qtbot):
+    before = view.canvas.visible_rect()
+    drag(view.canvas, middle(view, "c"), QPointF(before.right() + 40, 300), drop=False)
+    qtbot.waitUntil(lambda: view.canvas.visible_rect().left() > before.left() + 50)
+    assert view.scene.block("c").x() > before.right()
+    key(view.canvas, Qt.Key.Key_Escape)
+
+
+def test_the_minimap_appears_when_needed_and_a_click_goes_there(open_network, tmp_path):
+    view = open_network(plant(tmp_path, 64, 20))
+    minimap = view.canvas.minimap
+    assert minimap.isVisible()
+    minimap.grab()
+    QTest.mouseClick(minimap, LEFT, PLAIN, QPoint(minimap.width() // 2 - 55, 14))
+    assert view.canvas.visible_rect().contains(middle(view, "u0"))
+    QTest.mouseClick(view.canvas.zoom_bar.children()[-1], LEFT)
+    assert view.canvas.visible_rect().contains(view.scene.content_rect())
+    assert not minimap.isVisible()
+
+
+def test_a_drag_reroutes_only_the_wires_near_the_block(open_network, tmp_path):
+    view = open_network(plant(tmp_path, 100, 200, far=0))
+    view.canvas.centerOn(middle(view, "u0"))
+    before = {each: each.path for each in view.scene.wires.values()}
+    drag(view.canvas, middle(view, "u0"), middle(view, "u0") + QPointF(27, 36))
+    changed = [each for each, path in before.items() if each.path != path]
+    assert changed
+    assert all(each.source.point.manhattanLength() < 1200 for each in changed)
