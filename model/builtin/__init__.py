@@ -35,7 +35,8 @@ _SIZE = re.compile(r"(?<=_)(0|[1-9][0-9]{0,2})(?=_|$)")
 
 
 def _key(name: str) -> str:
-    return name.rpartition("::")[2].upper()
+    key = name.upper()
+    return key if key.startswith(families.RENUMBERED + "F_SEL_E_") else key.rpartition("::")[2]
 
 
 @cache
@@ -88,7 +89,7 @@ def source(name: str) -> bytes | None:
     if key in _files():
         return _files()[key].read_bytes()
     draft = _draft(key)
-    return xml(tree(key, draft)) if draft else None
+    return xml(tree(key.rpartition("::")[2], draft)) if draft else None
 
 
 def service(name: str) -> Service | None:

@@ -10,6 +10,8 @@ from blockwright.model.builtin.drafts import Draft, Spoke
 from blockwright.model.builtin.functions import Entries, operation
 from blockwright.model.datatypes import ELEMENTARY
 
+RENUMBERED = "ECLIPSE4DIAC::UTILS::SELECTION::"  # in this package, the pins of F_SEL_E_n count from 1
+
 
 @dataclass(frozen=True, slots=True)
 class Series:
@@ -46,9 +48,9 @@ def _multiplexer(count: int) -> Draft:
     )
 
 
-def _selector(count: int) -> Draft:
-    code = {f"REQ{number}": f"OUT := IN{number};" for number in range(count)}
-    events, inputs = _pins("REQ{0}(IN{0})", count, 0), _pins("IN{}:ANY", count, 0)
+def _selector(first: int, count: int) -> Draft:
+    code = {f"REQ{number}": f"OUT := IN{number};" for number in range(first, first + count)}
+    events, inputs = _pins("REQ{0}(IN{0})", count, first), _pins("IN{}:ANY", count, first)
     return Draft("Passes on the input whose event came", events, "CNF(*)", inputs, "OUT:ANY", algorithms=code)
 
 
@@ -173,7 +175,8 @@ SERIES = (
     *(Series("Bits", word + "_{}_BOOL", partial(_chain, word, "BOOL"), ()) for word in ("AND", "OR", "XOR")),
     Series("Selection", "F_MUX_{}", _multiplexer, _FEW),
     Series("Selection", "F_MUX_{}_{}", _group_multiplexer, [(2, 1), (2, 2)], 1),
-    Series("Selection", "F_SEL_E_{}", _selector, _FEW),
+    Series("Selection", "F_SEL_E_{}", partial(_selector, 0), _FEW),
+    Series("Selection", RENUMBERED + "F_SEL_E_{}", partial(_selector, 1), ()),
     Series("Strings", "APPEND_STRING_{}", _append, _sizes(2, 3)),
     Series("Communication", "PUBLISH_{}", _publisher, _sizes(*range(11)), 0),
     Series("Communication", "SUBSCRIBE_{}", _subscriber, _sizes(*range(11)), 0),
@@ -203,6 +206,10 @@ def arrays() -> Entries:
     inputs, outputs = inputs + " VALUE:ANY", "QO:BOOL OUT_ARRAY:ANY"
     code = {"REQ": inside.format("    OUT_ARRAY := IN_ARRAY;\n    OUT_ARRAY[INDEX] := VALUE;")}
     yield "SET_AT_INDEX", Draft("An array with one element changed", inputs=inputs, outputs=outputs, algorithms=code)
+    inputs, lower, upper = "ARR:ANY_DERIVED DIM:UDINT=1", "LOWER_BOUND(ARR, DIM)", "UPPER_BOUND(ARR, DIM)"
+    yield "F_LOWER_BOUND", operation("The first index of an array", inputs, "ANY_INT", lower)
+    yield "F_UPPER_BOUND", operation("The last index of an array", inputs, "ANY_INT", upper)
+    yield "F_LEN_ARRAY", operation("The length of an array", inputs, "ANY_INT", f"{upper} - {lower} + 1")
 
 
 def structures() -> Entries:

@@ -40,6 +40,22 @@ def arithmetic() -> Entries:
         yield _wrapper(f"SUB_{short}_TIME", "An earlier moment", f"IN1:{moment} IN2:TIME", moment)
         yield _wrapper(f"SUB_{short}_{short}", "The time from IN2 to IN1", f"IN1:{moment} IN2:{moment}", "TIME")
     yield _wrapper("SUB_DATE_DATE", "The time from IN2 to IN1", "IN1:DATE IN2:DATE", "TIME")
+    yield from _scaling()
+
+
+def _scaling() -> Entries:
+    line = "(IN - MIN_IN) * (MAX_OUT - MIN_OUT) / (MAX_IN - MIN_IN) + MIN_OUT"
+    scalers = {
+        "SCALE": ("Maps one range onto another", "IN MAX_IN MIN_IN MAX_OUT MIN_OUT", line),
+        "SCALE_LIM": (
+            "Maps one range onto another, with fixed values beyond the limits",
+            "IN MAX_IN MIN_IN MAX_IN_LIM MIN_IN_LIM MAX_OUT MIN_OUT MAX_OUT_FIX MIN_OUT_FIX",
+            f"SEL(IN < MIN_IN_LIM, SEL(IN > MAX_IN_LIM, {line}, MAX_OUT_FIX), MIN_OUT_FIX)",
+        ),
+    }
+    for name, (comment, pins, value) in scalers.items():
+        inputs, code = " ".join(f"{pin}:REAL" for pin in pins.split()), {"REQ": f"{name} := {value};"}
+        yield name, Draft(comment, inputs=inputs, outputs=":REAL", algorithms=code, is_function=True)
 
 
 def numerical() -> Entries:

@@ -38,13 +38,22 @@ class ConditionChecker(Checker):
         guard = self._conjunct(parse_expression(text))
         return Condition(tuple(self._needed), guard)
 
-    def _event(self, node: s.Expression) -> s.Name | None:
-        """The event that a node names. A variable of the same name is meant once the event has been."""
+    def _event(self, node: s.Expression, in_guard: bool = False) -> s.Name | None:
+        """The event that a node names.
+
+        Some tools let a variable have the same name. Then the letter case decides, and failing that the variable
+        is meant in a guard or after an event.
+        """
         names = s.path_of(node)
         name = s.dotted(names) if names else None
         if name is None or name.text.lower() not in self._events:
             return None
-        return None if self._events[name.text.lower()] in self._needed and self.scope.variable(name.text) else name
+        event, variable = self._events[name.text.lower()], self.scope.variable(name.text)
+        if not isinstance(variable, Var) or is_unknown(variable):
+            return name
+        if event != variable.name and name.text in (event, variable.name):
+            return name if name.text == event else None
+        return None if in_guard or self._needed else name
 
     def _take(self, name: s.Name) -> None:
         event = self._events[name.text.lower()]
@@ -52,18 +61,18 @@ class ConditionChecker(Checker):
         if event not in self._needed:
             self._needed.append(event)
 
-    def _conjunct(self, node: s.Expression) -> Expr:
-        if event := self._event(node):
+    def _conjunct(self, node: s.Expression, bracketed: bool = False) -> Expr:
+        if event := self._event(node, bracketed):
             self._take(event)
             return TRUE
         match node:
             case s.ArrayValue(items=(guard,)):
-                return self._conjunct(guard)
-            case s.Subscript(indices=(guard,)) if event := self._event(node.base):
+                return self._conjunct(guard, True)
+            case s.Subscript(indices=(guard,)) if event := self._event(node.base, bracketed):
                 self._take(event)
-                return self._conjunct(guard)
+                return self._conjunct(guard, True)
             case s.Binary(op="AND") if any(map(self._has_event, s.operands(node))):
-                return all_of(*map(self._conjunct, s.operands(node)))
+                return all_of(*(self._conjunct(operand, bracketed) for operand in s.operands(node)))
         value = self.expression(node, BOOL)
         if not (value.type == BOOL or is_unknown(value) or holds(BOOL, value)):
             message = f"The guard '{show(node)}' is {value.type}, not BOOL."
@@ -77,9 +86,9 @@ class ConditionChecker(Checker):
 
     def reference(self, node: s.Expression, kind: UseKind, expected: DataType | None = None) -> Expr:
         """An event inside the guard is a BOOL that says whether it is present."""
-        if isinstance(node, s.Subscript) and len(node.indices) == 1 and self._bare_event(node.base):
+        if isinstance(node, s.Subscript) and len(node.indices) == 1 and self._event(node.base, True):
             return all_of(self.reference(node.base, kind), self.condition(node.indices[0]))
-        if name := self._bare_event(node):
+        if name := self._event(node, True):
             event = self._events[name.text.lower()]
             self.use(event, UseKind.EVENT, name.span)
             return Var(BOOL, event)
@@ -88,7 +97,3 @@ class ConditionChecker(Checker):
     def missing(self, name: s.Name, known: Iterable[str]) -> s.TextError:
         hint = did_you_mean(name.text, (*self._events.values(), *known)) or "Declare it, or correct the name."
         return s.TextError("unknown-name", f"There is no input event or variable '{name.text}'.", name.span, hint)
-
-    def _bare_event(self, node: s.Expression) -> s.Name | None:
-        name = self._event(node)
-        return name if name and not self.scope.variable(name.text) else None

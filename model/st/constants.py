@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 from blockwright.model.code import Apply, Const, Expr
 from blockwright.model.conversions import Fit, admits, conversion
@@ -20,6 +21,7 @@ from blockwright.model.datatypes import (
     Array,
     DataType,
     Elementary,
+    Enumeration,
     Family,
     Generic,
     default,
@@ -57,7 +59,10 @@ class ConstantChecker(Checker):
             message = f"'{text if len(text) < 60 else text[:57] + '...'}' is not a value of {datatype}."
             if isinstance(datatype, Elementary) and datatype.family in _EXAMPLES and not error.hint.startswith("Did"):
                 raise s.TextError("bad-value", message, error.span, _EXAMPLES[datatype.family]) from None
-            raise s.TextError("bad-value", message, error.span, str(error)) from None
+            hint = (
+                f"Write one of {', '.join(datatype.values[:20])}." if isinstance(datatype, Enumeration) else str(error)
+            )
+            raise s.TextError("bad-value", message, error.span, hint) from None
 
     def _constant(self, node: s.Expression, datatype: DataType) -> Const:
         value = self.value(node, datatype, "")
@@ -83,6 +88,8 @@ class ConstantChecker(Checker):
         value, result = settled(value), cast(value, datatype)
         if isinstance(value, Const) and isinstance(result, Const) and _changed(value, result):
             shown = self.text[node.span.start : node.span.end] or format_value(value.value, value.type)
+            if isinstance(value.value, str):
+                raise s.TextError("bad-value", f"{shown} is longer than {datatype} allows.", node.span)
             if source is Family.REAL and target in WHOLE and isinstance(value.value, float) and value.value % 1:
                 raise s.TextError("bad-value", f"{shown} is not a whole number, as {datatype} needs.", node.span)
             raise out_of_range(shown, datatype, node)
@@ -127,6 +134,7 @@ def _loosely(text: str, datatype: DataType, span: Span, error: s.TextError) -> s
         datatype = STRING
     if not isinstance(datatype, Elementary):
         return None
+    datatype = replace(datatype, length=None)
     prefix, mark, rest = text.partition("#")
     named = PREFIXES.get(prefix.upper()) if mark else None
     if datatype.family is Family.CHAR and len(text) == 1:

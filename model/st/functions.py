@@ -106,14 +106,15 @@ def _on_text(op: str, strings: int, o: Operations, args: Arguments) -> Expr:
 
 
 def _bound(upper: bool, o: Operations, args: Arguments) -> Expr:
-    datatype, dimension = args[0].type, args[1]
-    if not (isinstance(dimension, Const) and isinstance(dimension.value, int) and dimension.value > 0):
-        raise o.refuse("The dimension must be a constant, counted from 1.")
-    for _ in range(min(dimension.value - 1, 100)):
-        datatype = datatype.element if isinstance(datatype, Array) else datatype
-    if not isinstance(datatype, Array):
-        raise o.refuse(f"{args[0].type} has no dimension {dimension.value}.")
-    return Const(INTEGER_LITERAL, datatype.high if upper else datatype.low)
+    """Dimensions count from 1. One that is computed and does not exist gives 0."""
+    (array, dimension), bounds = args, [0]
+    datatype = array.type
+    while isinstance(datatype, Array):
+        bounds.append(datatype.high if upper else datatype.low)
+        datatype = datatype.element
+    if len(bounds) == 1 or (isinstance(dimension, Const) and dimension.value not in range(1, len(bounds))):
+        raise o.refuse(f"{array.type} has no such dimension.")
+    return _multiplex(o, [dimension, *(Const(INTEGER_LITERAL, bound) for bound in bounds)])
 
 
 def _truncate(target: DataType | None, o: Operations, args: Arguments) -> Expr:

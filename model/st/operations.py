@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
-from blockwright.model.code import FALSE, TRUE, Apply, Const, Expr, choice, compare
+from blockwright.model.code import FALSE, TRUE, Apply, Const, Expr, all_of, choice, compare
 from blockwright.model.conversions import Fit, common_type, conversion
 from blockwright.model.datatypes import (
     BOOL,
@@ -289,6 +289,8 @@ class Operations:
             self.need(what, value, WHOLE | {Family.BOOL}, "BOOLs or bit strings")
         if op != "not" and any(value.type == BOOL for value in values):
             values = [self.truth(value) for value in values]
+        elif patterns := [value.type for value in values if family_of(value.type) in (Family.BITS, Family.UNSIGNED)]:
+            values = [_as_mask(value, patterns[0]) for value in values]
         values = self.unify(what, values)
         if op == "xor":
             return reduce(lambda a, b: apply(a.type, op, a, b), values)
@@ -296,6 +298,8 @@ class Operations:
 
     def shift(self, op: str, value: Expr, count: Expr) -> Expr:
         count = self.integer(op.upper(), count)
+        if value.type == BOOL:
+            return value if op in ("rol", "ror") else all_of(value, apply(BOOL, "eq", count, Const(count.type, 0)))
         self.need(op.upper(), value, WHOLE, "a bit string")
         value = settled(value) if op in ("rol", "ror") else value
         shifted = apply(value.type, op, value, count)
@@ -309,6 +313,15 @@ class Operations:
 
 def _bare(datatype: DataType) -> str:
     return str(datatype).partition("[")[0]
+
+
+def _as_mask(value: Expr, pattern: DataType) -> Expr:
+    """`NOT 16#FF` is negative while it has no type. Beside a bit string it is a mask of that width."""
+    if value.type is INTEGER_LITERAL and isinstance(value, Const):
+        inverse = apply(INTEGER_LITERAL, "not", value)
+        if holds(pattern, inverse):
+            return apply(pattern, "not", cast(inverse, pattern))
+    return value
 
 
 def _as_real_literal(value: Expr) -> Expr:

@@ -6,9 +6,12 @@ what would have fitted.
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from importlib.resources import files
+from importlib.util import cache_from_source
+from pathlib import Path
 from typing import TypeVar
 
 from blockwright.model.diagnostics import Span
@@ -25,6 +28,7 @@ _N = TypeVar("_N", bound=s.Node)
 _END = "$END"
 _DEEPEST_STACK = 8 * DEEPEST_NESTING  # the stack is copied at each token, so very deep text is refused early
 _LOOKAHEAD = 100  # tokens, after which a word that could still be either is taken as the keyword
+_CLOSERS = frozenset({"", "ELSE", "ELSIF", "ELSEIF", "UNTIL", *(word for word in RESERVED if word.startswith("END_"))})
 _ALSO_FUNCTIONS = frozenset({"AND", "OR", "XOR", "MOD"})
 _OPERATORS = frozenset(
     {"?", "OR", "||", "|", "XOR", "^", "AND", "&&", "&", "=", "==", "<>", "!=", "<", "<=", ">", ">=", "<<", ">>"}
@@ -51,6 +55,15 @@ def _grammar(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
+def _table_file(rules: str) -> str | bool:
+    """The tables take longer to compute than a project does to parse, so they are kept beside the byte code.
+
+    lark checks that the file is for this grammar, and does without one that it cannot read or write.
+    """
+    folder = Path(cache_from_source(__file__)).parent
+    return folder.is_dir() and str(folder / f"grammar-{zlib.crc32(rules.encode()):08x}.lalr")
+
+
 class Parser:
     """The grammar of expressions, with more `rules` in lark's notation. A quoted word in them is a keyword."""
 
@@ -65,6 +78,7 @@ class Parser:
             transformer=builder,
             keep_all_tokens=True,
             maybe_placeholders=False,
+            cache=_table_file(rules),
         )
         self._terminals = {terminal.pattern.value.upper(): terminal.name for terminal in self._lark.terminals}
         self._table = self._lark.parse_interactive("", starts[0]).parser_state.parse_conf.states
@@ -72,6 +86,7 @@ class Parser:
     def parse(self, text: str, start: str) -> object:
         """What the builder makes of the text. It raises `TextError`."""
         from lark import Token as Terminal
+        from lark import UnexpectedToken
 
         tokens = _significant(text)
         state = self._lark.parse_interactive("", start).parser_state
@@ -79,13 +94,13 @@ class Parser:
             stack = tuple(state.state_stack)
             if len(stack) > _DEEPEST_STACK:
                 raise too_deep(Span(token.start, token.end))
-            kind = self._classify(tokens, position, stack)
-            if kind is None and self._closes_statement(token, stack):
+            if self._lacks_semicolon(token, stack):
                 state.feed_token(Terminal(self._terminals[";"], ";", token.start, end_pos=tokens[position - 1].end))
-                kind = self._classify(tokens, position, tuple(state.state_stack))
-            if kind is None:
-                raise self._unexpected(tokens, position, stack)
-            result = state.feed_token(Terminal(kind, token.text, token.start, end_pos=token.end), kind == _END)
+            kind = self._classify(tokens, position, state.state_stack)
+            try:
+                result = state.feed_token(Terminal(kind, token.text, token.start, end_pos=token.end), kind == _END)
+            except UnexpectedToken:
+                raise self._unexpected(tokens, position, stack) from None
         if len(tokens) > DEEPEST_NESTING and isinstance(result, s.Node):
             _check_nesting(result)
         return result
@@ -119,11 +134,14 @@ class Parser:
                 return stack
         return None
 
-    def _classify(self, tokens: list[Token], position: int, stack: Stack) -> str | None:
+    def _classify(self, tokens: list[Token], position: int, states: list[int]) -> str:
         """The terminal to feed: of a keyword and a name that both fit, the one that lets more of the text fit."""
-        fitting = {kind: after for kind in self._readings(tokens, position) if (after := self._after(stack, kind))}
+        readings = self._readings(tokens, position)
+        if len(readings) < 2:
+            return readings[0] if readings else Kind.ERROR.name
+        fitting = {kind: after for kind in readings if (after := self._after(tuple(states), kind))}
         if len(fitting) < 2:
-            return next(iter(fitting), None)
+            return next(iter(fitting), "NAME")
         as_keyword, as_name = ({after} for after in fitting.values())
         for ahead in range(position + 1, min(position + _LOOKAHEAD, len(tokens))):
             readings = self._readings(tokens, ahead)
@@ -135,13 +153,14 @@ class Parser:
                 break
         return "NAME" if as_name and not as_keyword else next(iter(fitting))
 
-    def _closes_statement(self, token: Token, stack: Stack) -> bool:
-        """The last statement before END_IF, ELSE or the end of the text needs no semicolon."""
+    def _lacks_semicolon(self, token: Token, stack: Stack) -> bool:
+        """The last statement before END_IF, ELSE or the end of the text needs none."""
         word = token.text.upper()
-        if ";" not in self._terminals or not (word in ("", "ELSE", "ELSIF", "UNTIL") or word.startswith("END_")):
+        if word not in _CLOSERS or ";" not in self._terminals:
             return False
-        after = self._after(stack, self._terminals[";"])
-        return after is not None and self._after(after, self._terminals.get(word, _END if not word else "")) is not None
+        closer = self._terminals.get(word, "") if word else _END
+        after = None if self._after(stack, closer) else self._after(stack, self._terminals[";"])
+        return bool(after and self._after(after, closer))
 
     def _unexpected(self, tokens: list[Token], position: int, stack: Stack) -> s.TextError:
         token, before = tokens[position], tokens[position - 1]
