@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import re
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -39,10 +41,23 @@ class _Settings(NamedTuple):
 def validate(paths: Sequence[Path], libraries: Iterable[Path] = (), ignore: Collection[str] = ()) -> Report:
     """A file that is named also gets the errors in the types that it runs with."""
     validation = _Validation(tuple(libraries))
-    for path in paths:
-        validation.add(path)
-    diagnostics = tuple(found for found in validation.diagnostics() if found.code not in ignore)
+    with _collector_paused():
+        for path in paths:
+            validation.add(path)
+        diagnostics = tuple(found for found in validation.diagnostics() if found.code not in ignore)
     return Report(tuple(validation.shown.values()), diagnostics, validation.usable)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """All that is read stays in use to the end, so looking for garbage in it would only cost time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class _Validation:
@@ -57,7 +72,7 @@ class _Validation:
         self._project(None, ())
 
     def add(self, path: Path) -> None:
-        top = absolute(path)
+        top = self._folders.absolute(path)
         if not top.is_dir():
             self.shown.setdefault(top, path)
             self._tops.setdefault(top, None)
@@ -67,6 +82,10 @@ class _Validation:
         if not files:
             raise refusal("unreadable", "This folder holds no IEC 61499 file.", "Name a project's folder.", path)
         self.usable = True
+        for file in files:
+            with suppress(InputError):  # with all of them open, none is read a second time for its name
+                if file.suffix.lower() != SUFFIX:
+                    project.open(file)
         depth = len(top.parts)
         for file in files:
             self.shown.setdefault(file, path.joinpath(*file.parts[depth:]) if file.parts[:depth] == top.parts else file)
@@ -99,9 +118,10 @@ class _Validation:
         folder = file.parent
         if folder not in self._studies:
             self._studies[folder] = list(filter(None, map(_sound_study, self._folders.listing(folder).studies)))
-        studies = self._studies[folder]
+        if not (studies := self._studies[folder]):
+            return _Settings()
         own = [study for study in studies if study.file and study.file.stem.lower() == file.stem.lower()]
-        if not studies or (not own and self._folders.is_shared(folder)):
+        if not own and self._folders.is_shared(folder):
             return _Settings()
         studies = own or studies
         libraries = tuple(dict.fromkeys(each for study in studies for each in study.libraries if each.is_dir()))

@@ -199,7 +199,7 @@ class Assembly:
         else:
             block = self.block(face, inner, idle)
         if block.nature is not Nature.STAND_IN and (lacking := _lacking_parameter(wiring, name)):
-            block = _stand_in(whole_face(face), f"the value {lacking} comes from a library that is missing")
+            block = _stand_in(whole_face(face), f"the value of its parameter {lacking} is not known")
         return Child(name, block, values, self.resources.get(path, ""))
 
     def _is_fed(self, wiring: Wiring, name: str, pin: Pin, path: str, idle: frozenset[str]) -> bool:

@@ -17,6 +17,7 @@ from blockwright.model.project.generics import whole_face
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.resolved import Block, Branch, Deed, Nature, Slot, Stage
 from blockwright.model.st.compiler import check_routine, compile_algorithm, compile_condition
+from blockwright.model.st.functions import standard_function
 from blockwright.model.st.inner import inner_slots
 from blockwright.model.st.scope import UNKNOWN, Compiled, Condition, InnerBlock, Routine, Scope
 
@@ -68,7 +69,12 @@ class Behaviour(Scope):
     def routine(self, name: str) -> Routine | None:
         if self.type.kind is BlockKind.FUNCTION and name.lower() == self.type.name.lower():
             return self._declarations.function()
-        return self._methods.get(name.lower()) or self.namespace.routine(name)
+        method = self._methods.get(name.lower())
+        if method is None or not any(method.name == each.name for each in self.type.methods):
+            # An algorithm that is called SQRT hides neither the function nor an internal block of that name.
+            hides = standard_function(name.upper()) or self.block(name)
+            return self.namespace.routine(name) or (None if hides else method)
+        return method
 
     def block(self, name: str) -> InnerBlock | None:
         instance = next((each for each in self.type.internal_blocks if each.name.lower() == name.lower()), None)
@@ -79,8 +85,9 @@ class Behaviour(Scope):
         return self._inner[instance.name]
 
     def names(self) -> Iterable[str]:
-        declared = (*self._slots.values(), *self.type.constants, *self.type.internal_blocks, *self.type.methods)
-        return [*(each.name for each in declared), *self.namespace.names()]
+        callable_ = (*(each.name for each in self.type.internal_blocks), *(each.name for each in self.type.methods))
+        variables = (*(slot.name for slot in self._slots.values()), *(each.name for each in self.type.constants))
+        return [*variables, *callable_, *self.namespace.names()]
 
     @cached_property
     def _slots(self) -> dict[str, Slot]:
@@ -99,7 +106,9 @@ class Behaviour(Scope):
 
     @cached_property
     def _methods(self) -> dict[str, Routine]:
-        methods = (method for method in self.type.methods if method.language == "ST")
+        """4diac lets code call an algorithm as it would a method."""
+        algorithms = self.type.algorithms if self.type.kind is not BlockKind.FUNCTION else ()
+        methods = (method for method in (*algorithms, *self.type.methods) if method.language == "ST")
         return {method.name.lower(): self._as_routine(method, method.text) for method in methods}
 
     def _as_routine(self, method: Algorithm, text: str) -> Routine:
@@ -268,7 +277,7 @@ class Behaviour(Scope):
         for variable in (*self.type.interface.inputs, *self.type.interface.outputs, *self.type.internals):
             declared = self._declarations.of(variable)
             if not declared.has_value and all(found.severity is Severity.WARNING for found in declared.diagnostics):
-                return f"the initial value of {variable.name} comes from a library that is missing"
+                return f"the initial value of {variable.name} is not known"
         return "" if self.errors else self._lacking()
 
     def _lacking(self) -> str:

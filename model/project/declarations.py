@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from blockwright.model.code import Const, Expr
 from blockwright.model.datatypes import (
     Array,
     DataType,
+    Elementary,
     Enumeration,
     Family,
     Field,
@@ -36,6 +38,9 @@ MAX_VALUES = 1_000_000  # elementary values in one structure
 FIND_IT = "Put its file in the project, or name its folder with --lib or in the study's libraries."
 STAND_IN = "The block runs as a stand-in. Rewrite the code in Structured Text, or name a replacement in the study."
 
+_PLACEHOLDER = re.compile(r"%\w+%")
+_NAME = re.compile(r"[A-Za-z_][\w:]*")
+_PLAIN = re.compile(r"""'[^']*'|"[^"]*"|[-\d.]+|TRUE|FALSE|(?:T|16)#\w+""")
 _open_definitions: list[Element] = []  # those being worked out, outermost first
 
 
@@ -91,13 +96,20 @@ class Declarations(Scope):
         return Declared(Slot(variable.name, datatype, default(datatype)), diagnostics)
 
     def value(self, text: str, datatype: DataType, what: str, element: Element) -> Compiled[Const]:
-        """An initial value or a parameter. It is None with no error if it needs something from a missing library."""
-        if (text, datatype) in self._values:
-            return self._values[text, datatype]
+        """An initial value or a parameter. It is None with no error if it needs something that is not here."""
+        known = self._values.get((text, datatype)) or _literal(text, datatype)
+        if known is not None:
+            return known
+        named = self.variable(text) if _NAME.fullmatch(text) else None
+        if isinstance(named, Const) and named.type == datatype != UNKNOWN:
+            return Compiled(named)
         namespace, scope = self.namespace, _Watched(self)
         checked = compile_value(text, datatype, scope, namespace.origin(what, element))
         if scope.met_unknown:
             return Compiled(None)
+        if checked.value is None and (placeholder := _PLACEHOLDER.search(text)):
+            message = f"{placeholder[0]} is filled in when 4diac deploys, so its block runs as a stand-in here."
+            return Compiled(None, (namespace.report("placeholder", element, message, "Write the value itself."),))
         # A name that means nothing would pass as a string with no quotes.
         if checked.value is None or family_of(checked.value.type) is Family.STRING:
             for name in scope.unanswered:
@@ -190,6 +202,15 @@ class Declarations(Scope):
         )
         origin = self.namespace.origin(f"function {function.name}", body, body.text_line)
         return Routine(function.name, body.text, self.namespace, origin, signature)
+
+
+@lru_cache(maxsize=4096)
+def _literal(text: str, datatype: DataType) -> Compiled[Const] | None:
+    """A faultless value that names nothing, and so is the same in every document."""
+    if not _PLAIN.fullmatch(text) or not isinstance(datatype, Elementary | Generic):
+        return None
+    checked = compile_value(text, datatype, Scope(), Origin(""))
+    return None if checked.diagnostics else checked
 
 
 class _Watched(Scope):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from blockwright.model.datatypes import DataType, Structure, Value, default
 from blockwright.model.elements import (
@@ -28,8 +29,7 @@ from blockwright.model.resolved import Signature, Slot, Trigger
 _INSTANCE_KINDS = (*PLACEABLE, Kind.RESOURCE)
 
 
-@dataclass(frozen=True, slots=True)
-class Pin:
+class Pin(NamedTuple):
     """A socket is an input and a plug an output. An in-out variable is two pins, one on each side."""
 
     name: str
@@ -53,8 +53,7 @@ class Pin:
         return self.type is not None and is_generic(self.type)
 
     def retyped(self, datatype: DataType, *, certain: bool, value: Value | None = None) -> Pin:
-        return replace(
-            self,
+        return self._replace(
             type=datatype,
             type_name=str(datatype),
             accepts=datatype if certain else self.accepts,
@@ -107,7 +106,7 @@ class Face:
     def pin(self, name: str, is_input: bool | None = None, kind: WireKind | None = None) -> Pin | None:
         """By name in any letter case, or by `$ID`. `kind` decides between pins that share a name."""
         name = name.lower()
-        named = self._by_name.get(name) or self._by_name.get(name.removeprefix("$"), ())
+        named = self._by_name.get(name) or self._by_name.get(name.removeprefix("$")) or ()
         found = None
         for pin in named:
             if is_input is None or pin.is_input == is_input:
@@ -140,8 +139,7 @@ class Face:
 def _through(pin: Pin) -> Iterator[Pin]:
     """An adapter type is declared as its plug sees it, so a socket has each pin on the other side."""
     for inner in pin.adapter.pins if pin.adapter else ():
-        yield replace(
-            inner,
+        yield inner._replace(
             name=f"{pin.name}.{inner.name}",
             is_input=inner.is_input != pin.is_input,
             with_=tuple(f"{pin.name}.{name}" for name in inner.with_),
@@ -152,7 +150,7 @@ def adapter_block(pin: Pin) -> Face:
     """An adapter pin as the network inside its block sees it."""
     if pin.adapter is None:
         return replace(missing_face(pin.type_name), kind=BlockKind.ADAPTER)
-    pins = tuple(replace(inner, is_input=inner.is_input == pin.is_input) for inner in pin.adapter.pins)
+    pins = tuple(inner._replace(is_input=inner.is_input == pin.is_input) for inner in pin.adapter.pins)
     return replace(pin.adapter, pins=pins)
 
 
@@ -219,7 +217,7 @@ def _declared_face(home: Namespace) -> Face:
     if content.kind is BlockKind.FUNCTION:  # its result has no name, so no WITH can be written for it
         results = tuple(pin.name for pin in pins if pin.kind is WireKind.DATA and not pin.is_input)
         pins = tuple(
-            replace(pin, with_=results) if pin.kind is WireKind.EVENT and not pin.is_input else pin for pin in pins
+            pin._replace(with_=results) if pin.kind is WireKind.EVENT and not pin.is_input else pin for pin in pins
         )
     return Face(content.name, pins, content.kind, home.found, home)
 
@@ -260,8 +258,8 @@ def _graft(copy: Face, standard: Face) -> Face | None:
         if pin.type is not None and not pin.is_open:
             model = model.retyped(pin.type, certain=True, value=pin.value)
         elif model.is_open:
-            model = replace(model, accepts=pin.accepts, type_name=pin.type_name)
-        pins.append(replace(model, comment=pin.comment, id=pin.id, initial=pin.initial, element=pin.element))
+            model = model._replace(accepts=pin.accepts, type_name=pin.type_name)
+        pins.append(model._replace(comment=pin.comment, id=pin.id, initial=pin.initial, element=pin.element))
     return replace(copy, pins=tuple(pins), home=standard.home) if pins else None
 
 
@@ -277,6 +275,8 @@ def instance_face(namespace: Namespace, instance: Instance) -> Face:
             (instance_face, instance.node),
             lambda: Face("", interface_pins(namespace, instance.interface or Interface()), BlockKind.SUBAPPLICATION),
         )
+    if instance.namespace.upper().startswith("IEC61499.") and (standard := namespace.standard(instance.type_name)):
+        return declared_face(standard)  # a project may have a type of the same name in a namespace of its own
     settings = generated.settings_of(instance.attributes) if instance.attributes else generated.NO_SETTINGS
     key = (instance_face, instance.type_name, settings)
     return namespace.remember(key, lambda: _configured_face(namespace, instance.type_name, settings))

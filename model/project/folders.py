@@ -41,16 +41,30 @@ class Folders:
     def __init__(self) -> None:
         self._listings: dict[Path, Listing] = {}
         self._homes: dict[Path, Path | None] = {}
+        self._absolutes: dict[str, Path] = {}
+        self._listed: set[Path] = set()
         self._shared = _shared_folders()
 
     def listing(self, folder: Path) -> Listing:
         if folder not in self._listings:
             self._listings[folder] = _list(folder)
+            self._listed.update(self._listings[folder].files)
         return self._listings[folder]
+
+    def absolute(self, path: Path) -> Path:
+        """Like the function of this name, but quick for the many files of one folder."""
+        if path in self._listed:
+            return path
+        folder, name = os.path.split(path)
+        if name in ("", ".", "..") or os.name == "nt" or path.is_symlink():  # Windows also mends a name's case
+            return absolute(path)
+        if folder not in self._absolutes:
+            self._absolutes[folder] = absolute(path.parent)
+        return path if str(self._absolutes[folder]) == folder else self._absolutes[folder] / name
 
     def is_shared(self, folder: Path) -> bool:
         """Whether unrelated things lie here, as in the home folder: such a folder is never a project."""
-        return folder in self._shared or folder == folder.parent
+        return folder in self._shared or len(folder.parts) < 2
 
     def walk(self, top: Path, *, limit: int | None = MAX_FOLDERS, one_project: bool = False) -> Iterator[Listing]:
         """A folder and those under it, the shallowest first; with `one_project`, not those of other projects."""

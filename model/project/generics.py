@@ -136,7 +136,7 @@ class Specialiser:
             if pin.is_open:
                 sure = not pin.is_input and pin.type != UNKNOWN and certain.get(pin.name) == types[pin.name]
                 retyped = pin.retyped(types[pin.name], certain=sure)
-                pin = replace(retyped, type_name=pin.type_name) if pin.type == UNKNOWN and pin.type_name else retyped
+                pin = retyped._replace(type_name=pin.type_name) if pin.type == UNKNOWN and pin.type_name else retyped
             pins.append(pin)
         return replace(face, pins=tuple(pins))
 

@@ -129,6 +129,12 @@ class _Place:
     one_project: bool = False
 
 
+@dataclass(slots=True, eq=False)
+class _Stand:
+    place: _Place
+    shelf: Shelf | None = None  # until a search comes here
+
+
 class Index:
     """Reads a file's declared name at most once, and only when a search comes to its folder."""
 
@@ -137,32 +143,36 @@ class Index:
         self._opened = opened
         self._added: dict[Path | Document, Document] = {}  # documents that the disk may not have
         self._headers: dict[Path, tuple[str, str, Kind | None] | None] = {}
-        self._shelves: dict[_Place, Shelf] = {}
-        self._places: dict[tuple[Path | None, Path | None, tuple[Path, ...]], list[_Place]] = {}
+        self._unsaved = Shelf(())
+        self._shelves: dict[_Place, _Stand] = {}
+        self._places: dict[tuple[Path | None, Path | None, tuple[Path, ...]], list[_Stand]] = {}
 
     def restock(self, added: dict[Path | Document, Document]) -> None:
         """Follows a change in what the open documents declare."""
         self._added = added
-        self._shelves.clear()
+        self._unsaved = Shelf(
+            Entry(document.content.name, document.content.package, kind, None, unsaved=document)
+            for key, document in added.items()
+            if not isinstance(key, Path) and (kind := kind_of(document.content))
+        )
+        for stand in self._shelves.values():
+            stand.shelf = None
 
     def forget(self, path: Path) -> None:
         self._headers.pop(path, None)
 
     def shelves(self, folder: Path | None, top: Path | None, libraries: tuple[Path, ...]) -> Iterator[Shelf]:
         """Where a document in `folder` looks for a name, in order. `top` is the folder that the user opened."""
-        if unsaved := [document for key, document in self._added.items() if not isinstance(key, Path)]:
-            yield Shelf(
-                Entry(document.content.name, document.content.package, kind, None, unsaved=document)
-                for document in unsaved
-                if (kind := kind_of(document.content))
-            )
+        if self._unsaved.entries:
+            yield self._unsaved
         key = folder, top, libraries
         if key not in self._places:
-            self._places[key] = list(dict.fromkeys(self._search_order(folder, top, libraries)))
-        for place in self._places[key]:
-            if place not in self._shelves:
-                self._shelves[place] = self._stock(place)
-            yield self._shelves[place]
+            places = (self._shelves.setdefault(place, _Stand(place)) for place in self._search_order(*key))
+            self._places[key] = list(dict.fromkeys(places))
+        for stand in self._places[key]:
+            if stand.shelf is None:
+                stand.shelf = self._stock(stand.place)
+            yield stand.shelf
 
     def home(self, folder: Path) -> Path:
         """The top of the project that a folder belongs to."""

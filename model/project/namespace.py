@@ -28,7 +28,7 @@ _T = TypeVar("_T")
 
 # The packages in which 4diac has kept its standard library. `acme::E_CTU` is somebody's own block.
 _STANDARD_PACKAGES = ("iec61499", "iec61131", "eclipse4diac", "utils", "signalprocessing")
-_WITH_OWN_FUNCTIONS = (Dialect.FBDK, Dialect.NXT)
+_WITH_OWN_FUNCTIONS = (Dialect.FBDK, Dialect.NXT, Dialect.BLOKIDE)
 
 _standard_source = lru_cache(maxsize=4096)(builtin.source)
 
@@ -53,6 +53,11 @@ class Namespace(Scope):
         self.users: set[Namespace] = set()
         self._folder = folder
         self._memory: dict[Hashable, object] = {}
+
+    @property
+    def in_lock_step(self) -> bool:
+        """Whether the tool that wrote the document knows only synchronous execution."""
+        return self.document.dialect is Dialect.BLOKIDE
 
     def remember(self, key: Hashable, work_out: Callable[[], _T]) -> _T:
         if key not in self._memory:

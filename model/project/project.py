@@ -84,7 +84,7 @@ class Project:
         """Like `open`, for a file that only serves as a type: `refresh` keeps it up to date."""
         document = self._documents.get(path)
         if document is None:
-            key = absolute(path)
+            key = self._index.folders.absolute(path)
             document = self._documents.get(key)
             if document is None:
                 document = self._documents[key] = Document.open(path)
@@ -206,7 +206,11 @@ class Project:
         return self._namespaces[document]
 
     def folder_of(self, document: Document | None) -> Path | None:
-        return self.folder if document is None or document.path is None else absolute(document.path.parent)
+        return (
+            self.folder
+            if document is None or document.path is None
+            else self._index.folders.absolute(document.path).parent
+        )
 
     def shelves(self, folder: Path | None) -> Iterator[Shelf]:
         return self._index.shelves(folder, self._top, self._libraries)

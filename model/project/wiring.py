@@ -20,6 +20,7 @@ from blockwright.model.st.scope import UNKNOWN, Compiled
 START = "START"
 _START_PINS = ("cold", "warm", "stop")
 _FIRST_PINS = ("INIT", "INITO", "REQ", "CNF", "QI", "QO")
+_LITERAL = re.compile(r"""[-+\d'"]|\w+#|(?:TRUE|FALSE)$""", re.IGNORECASE)
 _KINDS = tuple(WireKind)
 
 
@@ -88,8 +89,9 @@ class Wiring:
                 self.guests.add(name)
         self._dotted = any("." in name for name in self.faces)
         self._place_start()
+        self._wires = [wire for wire in network.connections if not self._take_as_parameter(wire)]
         self._infer_pins()
-        self.links = [self._link(connection) for connection in network.connections]
+        self.links = [self._link(wire) for wire in self._wires]
         self._specialise()
 
     def face(self, name: str) -> Face:
@@ -178,6 +180,16 @@ class Wiring:
                 self._place(START, start_face(self.namespace))
                 return
 
+    def _take_as_parameter(self, wire: Connection) -> bool:
+        """The first edition of the standard, and goFB, write a parameter as a wire from a literal."""
+        if wire.kind is not WireKind.DATA or not _LITERAL.match(wire.source) or self.end(wire.source, True):
+            return False
+        name, pin = self.split(wire.destination)
+        if name not in self.parameters or self.split(wire.source)[0]:
+            return False
+        self.parameters[name] += (Parameter(pin, wire.source, node=wire.node, line=wire.line),)
+        return True
+
     def _infer_pins(self) -> None:
         wanted: dict[str, dict[tuple[str, bool], Pin]] = {name: {} for name, face in self.faces.items() if face.missing}
         if not wanted:
@@ -187,7 +199,7 @@ class Wiring:
             if name in wanted and self.faces[name].pin(pin, is_input) is None:
                 wanted[name].setdefault((pin.lower(), is_input), _inferred_pin(pin, kind, is_input, adapter))
 
-        for wire in self.network.connections:
+        for wire in self._wires:
             for text, other, is_input in (
                 (wire.source, wire.destination, False),
                 (wire.destination, wire.source, True),
@@ -254,7 +266,7 @@ def start_face(namespace: Namespace) -> Face:
 
 
 def _members(datatype: DataType, path: tuple[str, ...]) -> tuple[tuple[int, ...], DataType] | None:
-    positions = []
+    positions: list[int] = []
     for part in path:
         if not isinstance(datatype, Structure):
             return (tuple(positions), UNKNOWN) if is_generic(datatype) else None
@@ -285,5 +297,5 @@ def _with_pins(face: Face, pins: list[Pin]) -> Face:
     data = {
         side: tuple(p.name for p in pins if p.kind is WireKind.DATA and p.is_input == side) for side in (True, False)
     }
-    carrying = (replace(pin, with_=data[pin.is_input]) if pin.kind is WireKind.EVENT else pin for pin in pins)
+    carrying = (pin._replace(with_=data[pin.is_input]) if pin.kind is WireKind.EVENT else pin for pin in pins)
     return replace(face, pins=tuple(carrying))

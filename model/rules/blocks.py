@@ -15,6 +15,7 @@ from blockwright.model.project.networks import plain_wiring
 from blockwright.model.rules import charts, sampling
 from blockwright.model.rules.names import Named, used_twice
 from blockwright.model.rules.networks import missing_type
+from blockwright.model.st.scope import UseKind
 
 
 def check_block_type(namespace: Namespace) -> tuple[Diagnostic, ...]:
@@ -100,8 +101,9 @@ def _check_code(behaviour: Behaviour, block: BlockType) -> Iterator[Diagnostic]:
         if algorithm.language != "ST":
             message = f"The algorithm '{algorithm.name}' is written in {algorithm.language}, which cannot be run."
             yield namespace.report("not-runnable", algorithm, message, STAND_IN)
+    called = {use.name for checked in behaviour.running_texts() for use in checked.uses if use.kind is UseKind.CALL}
     for algorithm in block.algorithms:
-        if algorithm.node not in running:
+        if algorithm.node not in running and algorithm.name not in called:
             hint = "Add it to a state, or delete it." if behaviour.has_chart else "Name it after an input event."
             yield namespace.report(
                 "unused-algorithm", algorithm, f"Nothing runs the algorithm '{algorithm.name}'.", hint

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from blockwright.model.code import TRUE, Expr
 from blockwright.model.diagnostics import Diagnostic
 from blockwright.model.elements import State, Transition
-from blockwright.model.files.dialects import Dialect
 from blockwright.model.project.behaviour import Behaviour
 from blockwright.model.rules.guards import as_formula, never, variables_in
 from blockwright.model.rules.names import used_twice
@@ -106,7 +105,7 @@ class _Chart:
                 message = f"No transition leaves the state '{state.name}', so there the block ignores every event."
                 hint = "Add a transition out of it, unless it is meant to be the end."
                 yield self._report("dead-end-state", state, message, hint)
-        if self._behaviour.namespace.document.dialect is not Dialect.BLOKIDE:  # whose blocks always run in lock-step
+        if not self._behaviour.namespace.in_lock_step:
             yield from self._endless_cycles(reached)
 
     def _hiding(self, edge: Edge, earlier: list[Edge]) -> list[Edge]:

@@ -44,6 +44,8 @@ _ERRORS = {
 _WARNINGS = {
     "unknown-type": "A type or a library cannot be found, so a stand-in runs",
     "not-runnable": "Code is in another language, so a stand-in runs",
+    "placeholder": "A parameter is a `%name%` that 4diac fills in, so a stand-in runs",
+    "loose-connection": "A connection has no source or no destination, and is passed over",
     "unknown-parameter": "A parameter names no input of its block",
     "bad-with": "A WITH names no variable on its side of the interface",
     "bad-mapping": "A mapping names no block or no resource, or maps a block twice",

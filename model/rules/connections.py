@@ -37,7 +37,7 @@ def why_not(wiring: Wiring, source: str, destination: str, replacing: Connection
     if verdict is None:
         return None
     found = wiring.namespace.report(verdict[0], None, *verdict[1:])
-    return replace(found, severity=Severity.ERROR) if found.code == "duplicate-connection" else found
+    return found if found.code == "narrowing-connection" else replace(found, severity=Severity.ERROR)
 
 
 def why_not_inside(project: Project, document: Document, type_name: str) -> Diagnostic | None:
@@ -157,6 +157,8 @@ def _advice(given: DataType, wanted: DataType) -> str:
 
 
 def _loose_end(wiring: Wiring, text: str, is_source: bool) -> _Verdict:
+    if not text.strip():
+        return "loose-connection", f"It has no {'source' if is_source else 'destination'}.", "Delete it."
     name, rest = wiring.split(text)
     if wiring.end(text, not is_source) is not None:
         side = ("an input" if is_source == bool(name) else "an output") + ("" if name else " of the interface")

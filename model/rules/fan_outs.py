@@ -20,10 +20,17 @@ class _Answer(NamedTuple):
 
     written: frozenset[str] = frozenset()
     sent: frozenset[str] = frozenset()
+    heard_in: frozenset[int] = frozenset()  # the states that have a transition on it
+    entered: frozenset[int] = frozenset()
+
+    def interferes(self, other: _Answer) -> bool:
+        """Whether both can fire, one after the other or one instead of the other, to different effect."""
+        meet = self.heard_in & (other.heard_in | other.entered) or other.heard_in & self.entered
+        return bool(meet) and self.entered != other.entered
 
 
 def check_fan_outs(wiring: Wiring) -> Iterator[Diagnostic]:
-    for (_, _, kind), links in wiring.leaving.items():
+    for (_, _, kind), links in () if wiring.namespace.in_lock_step else wiring.leaving.items():
         if kind is WireKind.EVENT and len(links) > 1:
             targets: dict[str, dict[str, tuple[Connection, Endpoint]]] = {}
             for connection, _, destination in links:
@@ -41,7 +48,8 @@ def _meetings(
     """Two events of one block that write the same variable, as S and R do."""
     for name, events in targets.items():
         for first, second in combinations(events, 2):
-            if shared := _answer(wiring, name, first).written & _answer(wiring, name, second).written:
+            one, other = _answer(wiring, name, first), _answer(wiring, name, second)
+            if (shared := one.written & other.written) and one.interferes(other):
                 yield events[second][0], f"'{name}.{first}' and '{name}.{second}' both write {min(shared)}"
 
 
@@ -79,10 +87,13 @@ def _answer(wiring: Wiring, name: str, event: str) -> _Answer:
 def _work_out(behaviour: Behaviour, event: str) -> _Answer:
     if behaviour.has_chart:
         edges = edges_of(behaviour)
+        heard_in = {state for state, out in enumerate(edges) if any(event in edge.events for edge in out)}
         entered = (edge.destination for out in edges for edge in out if event in edge.events)
         states = closure(entered, lambda state: (edge.destination for edge in edges[state] if edge.is_eventless))
     else:
+        heard_in = set(range(len(behaviour.plans)))
         states = {position for position, plan in enumerate(behaviour.plans) if plan.name == event}
     written = frozenset(name for state in states for name in written_in(behaviour, state) or ())
     actions = (action for state in states for action in behaviour.plans[state].actions)
-    return _Answer(written, frozenset(filter(None, (behaviour.output_named(action.output) for action in actions))))
+    sent = frozenset(filter(None, (behaviour.output_named(action.output) for action in actions)))
+    return _Answer(written, sent, frozenset(heard_in), frozenset(states))

@@ -19,7 +19,7 @@ def check_nesting(namespace: Namespace) -> Iterator[Diagnostic]:
 
 def against_placing(outer: Namespace, inner: Namespace, instance: Instance | None) -> Diagnostic | None:
     """Searches level by level for a way from `inner` down to `outer`."""
-    chains = {inner: (inner.content.name,)}
+    chains: dict[Namespace, tuple[str, ...]] = {inner: (inner.content.name,)}
     level = [inner]
     for _ in range(MAX_NESTING):
         if outer in chains:

@@ -32,6 +32,8 @@ def check_composite(wiring: Wiring) -> Iterator[Diagnostic]:
 def _check(
     namespace: Namespace, pins: Interface, read: Collection[str], written: Collection[str], sent: Collection[str]
 ) -> Iterator[Diagnostic]:
+    if namespace.in_lock_step:
+        return
     sampled = {name.lower() for event in pins.event_inputs for name in event.with_}
     for variable in pins.inputs:
         if variable.name in read and variable.name.lower() not in sampled:
