@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.resources import files
 from importlib.util import cache_from_source
@@ -55,13 +56,15 @@ def _grammar(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _table_file(rules: str) -> str | bool:
+def _table_file(rules: str) -> str:
     """The tables take longer to compute than a project does to parse, so they are kept beside the byte code.
 
     lark checks that the file is for this grammar, and does without one that it cannot read or write.
     """
     folder = Path(cache_from_source(__file__)).parent
-    return folder.is_dir() and str(folder / f"grammar-{zlib.crc32(rules.encode()):08x}.lalr")
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return str(folder / f"grammar-{zlib.crc32(rules.encode()):08x}.lalr")
 
 
 class Parser:
