@@ -75,7 +75,7 @@ class Change:
         if name in node.attrib and text == self.document.text_of(node, name):
             return
         if self.document.dialect is Dialect.FBME and "\n" not in old:
-            self.set(node, name, with_second_escape(text))
+            self.set(node, name, with_second_escape(text, old))
         else:
             self.set(node, name, _with_line_ends_of(old, text))
 
@@ -91,9 +91,11 @@ class Change:
         if not abs(number) < 1e9:
             raise self.refuse("That position is too far out.")
         text = f"{number + 0.0:.2f}".rstrip("0")
-        text = text + "0" if self.document.dialect is Dialect.FORDIAC_1 and text.endswith(".") else text.rstrip(".")
+        old = node.get(name, "")
+        has_fraction = old.endswith(".0") if old else self.document.dialect is Dialect.FORDIAC_1
+        text = f"{text}0" if has_fraction and text.endswith(".") else text.rstrip(".")
         try:
-            same = abs(float(node.get(name, "")) - number) < 0.006
+            same = abs(float(old) - number) < 0.006
         except ValueError:
             same = False
         if not same:
@@ -229,7 +231,7 @@ def clone(node: Node) -> Node:
     """A deep copy that belongs to no document, without the white space between its elements."""
     if not isinstance(node.tag, str):
         return etree.Comment(node.text or "")
-    copy = etree.Element(node.tag, {str(name): value for name, value in node.items() if "{" not in str(name)})
+    copy = etree.Element(node.tag, {str(name): str(value) for name, value in node.items() if "{" not in str(name)})
     if (text := tags.text_in(node)).strip():
         copy.text = text
     copy.extend(clone(inner) for inner in node if not isinstance(inner, etree._ProcessingInstruction))

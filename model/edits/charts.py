@@ -44,6 +44,9 @@ def add_state(change: Change, position: e.Point, name: str = "") -> None:
 @edit("Make Initial State")
 def set_initial(change: Change, state: e.State) -> None:
     change.run(general.reorder(change.document, state, 0))
+    if states_of(change)[0].node is not state.node:
+        message = "In nxtSTUDIO and EcoStruxure the initial state is the one named START."
+        raise change.refuse(message, "Rename that state first.")
 
 
 @edit("Add Transition")

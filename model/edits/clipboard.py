@@ -101,7 +101,8 @@ def _copy_blocks(document: Document, network: e.Network, nodes: set[Node]) -> No
     frames = [frame for frame in network.frames if frame.node in nodes]
     groups = {frame.name for frame in frames if frame.name}
     instances = [block for block in network.instances if block.node in nodes or block.group in groups]
-    for element in (*instances, *frames):
+    placed: list[e.Instance | e.Frame] = [*instances, *frames]
+    for element in placed:
         node = _clip(clipping, element.node, element.position, ratio)
         group = tags.attribute_node(node, "GroupName")
         if group is not None:

@@ -12,6 +12,7 @@ from blockwright.model.edits import habits, mapped, systems, wires
 from blockwright.model.edits.change import Change, clone, project_edit
 from blockwright.model.edits.clipboard import top_left
 from blockwright.model.edits.networks import names_in, write_parameter
+from blockwright.model.files import tags
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import fresh_name
 from blockwright.model.project import Project
@@ -60,6 +61,10 @@ def _inside_of(project: Project, change: Change, instance: e.Instance) -> tuple[
     )
 
 
+def _pin_names(definition: e.Definition) -> set[str]:
+    return {pin.get("Name", "").lower() for pin in tags.pins_of(definition.node)}
+
+
 @dataclass(frozen=True, slots=True)
 class _Hop:
     """A wire of either network. An end at the border is a pin, with no block's name before it."""
@@ -83,11 +88,12 @@ class _Expansion:
         inner: e.Network,
     ) -> None:
         self._project, self._change, self._network, self._instance = project, change, network, instance
-        self._home, self._inner = home, inner
+        self._home = home
         self._nodes: dict[str, Node] = {}
         self.names: dict[str, str] = {}
         taken = names_in(change.document, network)
-        old = [item.name for item in (*inner.instances, *inner.frames) if item.name]
+        self._items: list[e.Frame | e.Instance] = [*inner.frames, *inner.instances]
+        old = [item.name for item in self._items if item.name]
         for name in old:
             # A block that can keep its name must not lose it to another that could not.
             clashes = any(wires.same(name, other) for other in taken)
@@ -99,7 +105,7 @@ class _Expansion:
         )
 
     def place_blocks(self) -> None:
-        change, items = self._change, (*self._inner.frames, *self._inner.instances)
+        change, items = self._change, self._items
         corner, anchor = top_left(item.position for item in items), self._instance.position or e.Point(0, 0)
         ratio = self._home.scale.factor / change.document.scale.factor
         for item in items:
@@ -123,6 +129,9 @@ class _Expansion:
         meant, here = (self._project.find(block.type_name, document) for document in (self._home, change.document))
         if meant and meant.definition.package and (here is None or here.document is not meant.document):
             change.set(node, "Type", f"{meant.definition.package}::{meant.definition.name}")
+        elif meant and not (here and _pin_names(meant.definition) <= _pin_names(here.definition)):
+            message = f"'{self._instance.name}' holds a block of the type '{block.type_name}'"
+            raise change.refuse(f"{message}, and in this file that name means another type, or none.")
         habits.set_namespace(change, node, self._project)
 
     def join_wires(self) -> None:

@@ -52,7 +52,7 @@ class Lookup:
 
     def constant(self, document: Document, name: str) -> Declared | None:
         home = self.project.namespace(document).home_of_constant(name)
-        return self.member(home and Declared(home.document, home.content), name.rpartition("::")[2])
+        return self.member(Declared(home.document, home.content) if home else None, name.rpartition("::")[2])
 
     def _behaviour(self, scope: Declared | None, name: str, *, of_chart: bool) -> Declared | None:
         scope = scope and self._type_of(scope)

@@ -122,6 +122,8 @@ class MentionFinder:
                 return [(whole, lookup.state(top, text))]
             case "ECTransition", "Condition":
                 return Scanner(lookup, top, text).as_condition()
+            case "Rung", "Output" | "Expression":
+                return self._code(text)
             case "ECAction", "Algorithm":
                 return [(whole, lookup.algorithm(top, text))]
             case "ECAction", "Output":
@@ -155,8 +157,8 @@ class MentionFinder:
 
     def _wire_end(self, node: Node, text: str, *, is_source: bool) -> _Names:
         wire = self._document.element(node)
-        if not isinstance(wire, e.Connection):
-            return ()
+        if not isinstance(wire, e.Connection):  # it is part of an algorithm in FBD
+            return () if "." in text else self._code(text)
         # Seen from inside, the border's inputs are sources.
         return self._path(self._owner(node), text, _PIN_KINDS[wire.kind], is_output=is_source == ("." in text))
 

@@ -42,6 +42,9 @@ def rename(
         if old in taken:
             taken.remove(old)
         check_name(name, taken)
+    if isinstance(element, e.State) and charts.states_of(change)[0].node is element.node:
+        change.run(charts.set_initial(document, element))  # it may have been initial by its name alone
+        element = change.now(element)
     uses = uses_of(project, document, twins, studies)
     places: dict[tuple[Node, str], list[Mention]] = {}
     for mention in uses.in_models:

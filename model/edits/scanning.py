@@ -157,7 +157,13 @@ class StudyScanner(Scanner):
             return self._lookup.state(self._brackets[-1][1], name)
         if atom == "failed" or (before != "." and self._is_operator(name.upper())):
             return None
-        return super()._meaning(name)
+        found = super()._meaning(name)
+        if found and isinstance(found.element, e.Instance) and found.element.name != name and before != ".":
+            # An instance is often its type's name in another case, and then the spelling tells them apart.
+            namesake = self._lookup.type(self._document, name, self._type_kinds)
+            if namesake and namesake.document.content.name == name:
+                return namesake
+        return found
 
     def _is_operator(self, word: str) -> bool:
         """A variable may be called F or A too: an operator is what has an operand after it, or after its bound."""

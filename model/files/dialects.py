@@ -6,6 +6,7 @@ import html
 import re
 from enum import StrEnum
 
+from blockwright.model.files.escaping import spliced
 from blockwright.model.files.markup import Source
 
 
@@ -27,7 +28,7 @@ _FORDIAC_3_MARKS = (" packageName=", "<Import ", "<ST><![CDATA[", "<InOutVars", 
 _QUALIFIED_TYPE = re.compile(r'Type="\w+::')
 _BLOKIDE_MARKS = ('<Other Language="ST"', ' x=""', '<CompilerInfo header="" classdef=""></')
 _SPACED_TAG = re.compile(r"""<(?:[^>"]|"[^"]*")*+(?<= )>""")
-_ESCAPE = re.compile(r"&(?:#38;)*(#[1-9]\d{0,3}|lt|gt|amp|quot|apos);")
+_ESCAPE = re.compile(r"&#38;(#9|#10|#13);|&(#[1-9]\d{0,3}|lt|gt|amp|quot|apos);")
 
 
 def dialect_of(source: Source) -> Dialect:
@@ -49,9 +50,15 @@ def dialect_of(source: Source) -> Dialect:
 
 def without_second_escape(text: str) -> str:
     """FBME escapes its texts once more than XML needs, and their line ends twice more."""
-    return _ESCAPE.sub(lambda match: html.unescape(f"&{match[1]};"), text)
+    return _ESCAPE.sub(lambda match: html.unescape(f"&{match[1] or match[2]};"), text)
 
 
-def with_second_escape(text: str) -> str:
-    """Only what FBME itself would lose or misread is escaped."""
-    return re.sub(r"&(?=#?\w+;)|\n", lambda match: "&#38;#10;" if match[0] == "\n" else "&#38;", text)
+def with_second_escape(text: str, old: str) -> str:
+    """Where the text is as it was, so is its spelling. Elsewhere only what FBME would lose or misread is escaped."""
+
+    def escape(part: str) -> str:
+        return re.sub(r"&(?=#?\w+;)", "&amp;", part).replace("\n", "&#38;#10;")
+
+    units = [match[0] for match in re.finditer(rf"{_ESCAPE.pattern}|.", old, re.DOTALL)]
+    kept = spliced(units, without_second_escape(old), text, escape)
+    return kept if without_second_escape(kept) == text else escape(text)

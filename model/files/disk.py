@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import codecs
 import errno
+import io
 import os
 import secrets
 import shutil
 import stat
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 from blockwright.model.diagnostics import InputError, refusal
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
 
 SIZE_LIMIT = 100_000_000  # bytes
 
@@ -136,20 +141,39 @@ def write_atomically(path: Path, data: bytes | str) -> None:
     write_all({path: data})
 
 
-def write_all(files: Mapping[Path, bytes | str]) -> None:
-    """Writes all of the files or none."""
-    replacements: list[_Replacement] = []
-    try:
-        for path, data in files.items():
-            with _writing(path):
-                replacements.append(
-                    _Replacement(path, data.encode("utf-8", "replace") if isinstance(data, str) else data)
-                )
-                replacements[-1].prepare(reversible=len(files) > 1)
+def write_all(files: Mapping[Path, bytes | str], removing: Iterable[Path] = ()) -> None:
+    """Writes and removes all of the files or none."""
+    contents = {**files, **dict.fromkeys(removing)}
+    with ExitStack() as stack:
+        replacements = [stack.enter_context(_replacing(path, reversible=len(contents) > 1)) for path in contents]
+        for replacement, data in zip(replacements, contents.values(), strict=True):
+            if data is not None:
+                with replacement.stream() as stream:
+                    stream.write(data.encode("utf-8", "replace") if isinstance(data, str) else data)
         _commit(replacements)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[TextIO]:
+    """For a long text, written piece by piece as UTF-8. It takes the file's place only if the block ends well."""
+    with _replacing(path, reversible=False) as replacement:
+        with replacement.stream() as stream:
+            text = io.TextIOWrapper(stream, "utf-8", "replace", "\n")
+            yield text
+            text.flush()
+        _commit([replacement])
+
+
+@contextmanager
+def _replacing(path: Path, *, reversible: bool) -> Iterator[_Replacement]:
+    with _writing(path):
+        replacement = _Replacement(path)
+    try:
+        with _writing(path):
+            replacement.prepare(reversible=reversible)
+        yield replacement
     finally:
-        for replacement in replacements:
-            replacement.clean_up()
+        replacement.clean_up()
 
 
 def _commit(replacements: list[_Replacement]) -> None:
@@ -166,11 +190,11 @@ def _commit(replacements: list[_Replacement]) -> None:
 
 
 class _Replacement:
-    """One file's new content, written beside it until it can take the file's place."""
+    """One file's new content, written beside it until it can take the file's place. With none, the file goes."""
 
-    def __init__(self, path: Path, data: bytes) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
-        self._data = data
+        self._has_content = False
         self._target = Path(os.path.realpath(path))  # a symbolic link keeps pointing at it
         stem = f".{self._target.name[:40]}.{secrets.token_hex(4)}"
         self._new = self._target.parent / f"{stem}.new"
@@ -191,18 +215,35 @@ class _Replacement:
         if not self._target.parent.exists():
             self._target.parent.mkdir(parents=True, exist_ok=True)
         self._scraps = [self._new, self._old]
-        _write_through(self._new, self._data, "xb")
-        if self._existed:
-            _copy_permissions(self._target, self._new)
-            if reversible or self._has_hard_links:
-                shutil.copy2(self._target, self._old)
+        if self._existed and (reversible or self._has_hard_links):
+            shutil.copy2(self._target, self._old)
+
+    @contextmanager
+    def stream(self) -> Iterator[BinaryIO]:
+        self._has_content = True
+        with _writing(self.path):
+            file = _File(self.path if self._is_stream else self._new, self.path)
+            if self._existed and not self._is_stream:
+                _copy_permissions(self._target, self._new)
+        stream = io.BufferedWriter(file)
+        try:
+            yield stream
+            with _writing(self.path):
+                stream.flush()
+                if not self._is_stream:
+                    os.fsync(file.fileno())
+        finally:
+            with suppress(OSError, InputError):
+                stream.close()
 
     def commit(self) -> None:
         if self._is_stream:
-            self.path.write_bytes(self._data)
+            return
+        if not self._has_content:
+            self.path.unlink(missing_ok=True)
         elif self._has_hard_links:
             try:
-                _write_through(self._target, self._data, "r+b")
+                _overwrite(self._target, self._new)
             except BaseException:
                 self.take_back()
                 raise
@@ -215,8 +256,8 @@ class _Replacement:
         try:
             if not self._existed:
                 self._target.unlink()
-            elif self._has_hard_links:
-                _write_through(self._target, self._old.read_bytes(), "r+b")
+            elif self._has_hard_links and self._has_content:
+                _overwrite(self._target, self._old)
             else:
                 self._old.replace(self._target)
         except OSError:
@@ -228,9 +269,21 @@ class _Replacement:
                 scrap.unlink()
 
 
-def _write_through(path: Path, data: bytes, mode: str) -> None:
-    with path.open(mode) as stream:
-        stream.write(data)
+class _File(io.FileIO):
+    """Its own failures are refusals, so that they can be told from others that happen while it is open."""
+
+    def __init__(self, path: Path, meant: Path) -> None:
+        super().__init__(path, "w")
+        self._meant = meant
+
+    def write(self, data: ReadableBuffer, /) -> int:
+        with _writing(self._meant):
+            return super().write(data)
+
+
+def _overwrite(path: Path, content: Path) -> None:
+    with content.open("rb") as source, path.open("r+b") as stream:
+        shutil.copyfileobj(source, stream)
         stream.truncate()
         stream.flush()
         os.fsync(stream.fileno())

@@ -31,7 +31,7 @@ from blockwright.model.files.templates import Kind, template
 from blockwright.model.files.writer import Writer
 
 _E = TypeVar("_E", bound=Element)
-_NodeState = tuple[dict[str, str], str, tuple[Node, ...]]
+_NodeState = tuple[frozenset[object], str, tuple[Node, ...]]
 
 
 class Document(Stored):
@@ -50,6 +50,7 @@ class Document(Stored):
         self.dialect = dialect_of(source)
         self.names_by_id = self.dialect is Dialect.NXT and ('Source="$' in source.text or "Format=" in source.text)
         self._source = source
+        self._saved_name = self.root.get("Name")
         self._reader = Reader(self.dialect)
         self._writer: Writer | None = None
         self._as_saved: dict[Node, _NodeState] = {}
@@ -58,6 +59,19 @@ class Document(Stored):
     @property
     def title(self) -> str:
         return self.path.name if self.path else self.root.get("Name") or super().title
+
+    @property
+    def fitting_path(self) -> Path | None:
+        """Where the file belongs if it bore its type's name until a rename. 4diac finds a type by its file's name."""
+        name = self.root.get("Name", "")
+        if (
+            self.path
+            and self.path.stem == self._saved_name
+            and name.isidentifier()
+            and name.lower() != self.path.stem.lower()
+        ):
+            return self.path.with_stem(name)
+        return None
 
     @property
     def content(self) -> Definition:
@@ -155,13 +169,14 @@ class Document(Stored):
 
     def _settle(self) -> None:
         self._as_saved.clear()
+        self._saved_name = self.root.get("Name")
 
     def to_bytes(self) -> bytes:
         return self._source.data if self._writer is None else self._writer.to_bytes()
 
 
 def _state_of(node: Node) -> _NodeState:
-    return dict(node.items()), node.text or "", tuple(node)
+    return frozenset(node.items()), node.text or "", tuple(node)
 
 
 def _networks_in(owner: Element, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Network]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 from blockwright.model.files.disk import Encoding
 
@@ -26,16 +27,16 @@ class Speller:
         """What goes between the quotes, where `old` stood before."""
         units = _UNIT.findall(old)
         meant = "".join(" " if unit.isspace() and unit[0] in "\t\r\n" else _meaning(unit) for unit in units)
-        head = _shared_length(meant, value)
-        tail = _shared_length(meant[head:][::-1], value[head:][::-1])
         special = "&<\n\r\t" + quote + ("" if ">" in old else ">")
-        middle = "".join(self._entities[c] if c in special else c for c in value[head : len(value) - tail])
-        return "".join([*units[:head], middle, *units[len(units) - tail :]])
+        return spliced(units, meant, value, lambda part: self._escaped(part, special))
+
+    def _escaped(self, text: str, special: str) -> str:
+        return text.translate({ord(character): self._entities[character] for character in special})
 
     def content(self, value: str, old: str = "", *, is_code: bool = False) -> str:
         """What goes between the tags: CDATA if `old` had it, or if there was nothing and CDATA reads better."""
         if not ("<![CDATA[" in old if old.strip() else is_code or "<" in value):
-            return "".join(self._entities[c] if c in "&<>\r" else c for c in value).replace("\n", self._line_end)
+            return self._escaped(value, "&<>\r").replace("\n", self._line_end)
         body = value.replace("]]>", "]]]]><![CDATA[>")
         # CDATA has no escapes, so it is left for a character that it or the encoding cannot carry.
         for character in set(value):
@@ -43,6 +44,13 @@ class Speller:
                 body = body.replace(character, f"]]>&#{ord(character)};<![CDATA[")
         line_end = ("\r\n" if "\r\n" in old else "\n") if "\n" in old else self._line_end
         return "<![CDATA[" + body.replace("\n", line_end) + "]]>"
+
+
+def spliced(units: list[str], old: str, new: str, escape: Callable[[str], str]) -> str:
+    """A spelling of `new` that keeps the start and end it shares with `old`. Each unit spells one character of that."""
+    head = _shared_length(old, new)
+    tail = _shared_length(old[head:][::-1], new[head:][::-1])
+    return "".join([*units[:head], escape(new[head : len(new) - tail]), *units[len(units) - tail :]])
 
 
 def _shared_length(one: str, other: str) -> int:

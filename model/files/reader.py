@@ -36,6 +36,7 @@ class Reader:
     """Reads a node again only after its snapshot was forgotten."""
 
     def __init__(self, dialect: Dialect) -> None:
+        self._dialect = dialect
         self.snapshots: dict[Node, e.Element] = {}
         # A network that the file leaves out is read from a spare node, which the first edit in it puts in place.
         self.spare_networks: dict[Node, Node] = {}
@@ -138,6 +139,8 @@ class Reader:
     @_remembered
     def chart(self, node: Node) -> e.Chart:
         states = tuple(map(self.state, node.iterchildren("ECState")))
+        if self._dialect is Dialect.NXT:  # there the initial state is known by its name
+            states = tuple(sorted(states, key=lambda state: state.name != "START"))
         return e.Chart(states, tuple(map(self.transition, node.iterchildren("ECTransition"))), **_common(node))
 
     @_remembered
@@ -245,7 +248,7 @@ class Reader:
     def base(self, node: Node) -> e.Variable:
         ranges = node.iterchildren("Subrange") if node.tag == "ArrayType" else ()
         size = ", ".join(f"{bounds.get('LowerLimit', '')}..{bounds.get('UpperLimit', '')}" for bounds in ranges)
-        initial = node.get("InitialValue") or node.get("InitialValues", "")
+        initial = node.get("InitialValue", "") or node.get("InitialValues", "")
         return e.Variable("", node.get("BaseType", ""), size, initial, **_common(node))
 
     def _system(self, node: Node) -> e.SystemDefinition:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Self
 
@@ -18,7 +18,7 @@ class Stored(ABC):
         self.path = path
         self.revision = 0
         self.generation = 0  # grows when the whole content is replaced, which no earlier edit survives
-        self._listeners: list[Callable[[Self], object]] = []
+        self._listeners: list[Callable[..., object]] = []
         self._on_disk: bytes | None = None
         self._unsaved = False
         self._load(data)
@@ -110,14 +110,19 @@ class Stored(ABC):
         return path
 
 
-def save_all(documents: Iterable[Stored]) -> None:
-    """Saves all of the documents or none."""
-    _save({document: document.path for document in documents})
+def save_all(documents: Iterable[Stored], moves: Mapping[Stored, Path] | None = None) -> None:
+    """Saves all of the documents or none. Those in `moves` get another file, and their old one goes."""
+    moves = moves or {}
+    for path in moves.values():
+        if path.exists():
+            raise refusal("unwritable", "This file already exists.", "Nothing was changed.", path)
+    vacated = [document.path for document in moves if document.path and document.path.exists()]
+    _save({**{document: document.path for document in documents}, **moves}, vacated)
 
 
-def _save(paths: dict[Stored, Path | None]) -> None:
+def _save(paths: dict[Stored, Path | None], vacated: Iterable[Path] = ()) -> None:
     saving = [(document, document._place(path), document.to_bytes()) for document, path in paths.items()]
-    write_all({path: data for _, path, data in saving})
+    write_all({path: data for _, path, data in saving}, vacated)
     for document, path, data in saving:
         document.path = path
         document._on_disk = data

@@ -1,0 +1,150 @@
+import random
+import shutil
+
+import pytest
+
+from blockwright.model.diagnostics import Severity
+from blockwright.model.edits import grouping
+from blockwright.model.files.stored import save_all
+from blockwright.model.project import Project
+from blockwright.model.rules import diagnose
+from support import CASES, dialects, models
+from support.dialects import opened
+from support.edits import done, made, named, names, refused, wires
+
+
+def plant(tmp_path):
+    path = models.composite(
+        tmp_path,
+        "Plant",
+        ["a: E_CTU PV=2", "b: E_SWITCH", "c: E_PERMIT", "d: E_SWITCH"],
+        ["GO -> a.CU", "a.CUO -> b.EI", "b.EO1 -> d.EI", "b.EO1 -> c.EI", "b.EO1 -> DONE", "c.EO -> a.R"],
+        ["a.Q -> b.G", "a.Q -> c.PERMIT", "a.Q -> d.G"],
+        takes=["GO"],
+        sends=["DONE"],
+    )
+    project = Project(tmp_path)
+    document = project.open(path)
+    return project, document, document.content.network
+
+
+def errors(project, *documents):
+    return [str(found) for each in documents for found in diagnose(project, each) if found.severity is Severity.ERROR]
+
+
+def test_wires_that_cross_the_new_border_survive_in_their_order(tmp_path):
+    project, document, network = plant(tmp_path)
+    cell = made(grouping.group_as_subapplication(project, document, network, network.instances[1:3], "cell"))
+    assert wires(document.content.network) == [
+        *("GO -> a.CU", "a.CUO -> cell.EI", "cell.EO1 -> d.EI", "cell.EO2 -> DONE", "cell.EO -> a.R"),
+        *("a.Q -> cell.G", "a.Q -> d.G"),
+    ]
+    assert wires(cell.network) == [
+        *("EI -> b.EI", "b.EO1 -> EO1", "b.EO1 -> c.EI", "b.EO1 -> EO2", "c.EO -> EO"),
+        *("G -> b.G", "G -> c.PERMIT"),
+    ]
+    assert errors(project, document) == []
+    done(grouping.expand(project, document, cell))
+    assert sorted(wires(document.content.network)) == sorted(wires(network))
+    assert [wire for wire in wires(document.content.network) if wire.startswith("b.EO1")] == wires(network)[2:5]
+
+
+def test_a_composite_type_is_made_from_a_selection(tmp_path):
+    project, document, network = plant(tmp_path)
+    edit, composite = grouping.group_as_composite(
+        project, document, network, network.instances[:2], "Pair", tmp_path / "Pair.fbt"
+    )
+    pair = made(edit)
+    save_all(edit.documents)
+    assert errors(project, document, composite) == []
+    assert composite.content.interface.event_outputs[0].with_ == ("Q",)
+    assert "DONE" in models.emitted(models.run(document.path, "GO", "GO"))
+    done(grouping.expand(project, document, pair))
+    assert sorted(wires(document.content.network)) == sorted(wires(network))
+    assert named(document.content.network.instances, "a").parameters[0].value == "2"
+    again, _ = grouping.group_as_composite(project, document, network, network.instances[2:], "pair", None)
+    assert "already a type 'Pair'" in refused(again)
+
+
+def test_expanding_passes_on_values_and_follows_wires_that_only_pass_through(tmp_path):
+    models.subapplication(
+        tmp_path,
+        "Cell",
+        ["a: E_CTU", "b: E_CTU"],
+        ["IN -> OUT", "AGAIN -> a.CU"],
+        ["first -> a.PV", "second -> b.PV"],
+        takes=["IN", "AGAIN"],
+        sends=["OUT"],
+        inputs=["first: UINT := 1", "second: UINT := 2"],
+    )
+    project = Project(tmp_path)
+    top = project.open(
+        models.subapplication(
+            tmp_path, "Top", ["a: E_SPLIT", "cell: Cell first=7"], ["a.EO1 -> cell.IN", "cell.OUT -> cell.AGAIN"]
+        )
+    )
+    done(grouping.expand(project, top, top.content.network.instances[1]))
+    network = top.content.network
+    assert wires(network) == ["a.EO1 -> a_1.CU"]
+    assert {block.name: block.parameters[0].value for block in network.instances[1:]} == {"a_1": "7", "b": "2"}
+    assert "no network" in refused(grouping.expand(project, top, network.instances[0]))
+
+
+def test_mapped_blocks_stay_mapped_and_started(tmp_path):
+    resources = {"R1": (["a"], ["START.COLD -> App.a.EI"]), "R2": (["b"], [])}
+    project = Project(tmp_path)
+    system = project.open(
+        models.application(tmp_path, ["a: E_SPLIT", "b: E_SR"], ["a.EO1 -> b.S"], resources=resources)
+    )
+    network = system.content.applications[0].network
+    assert "one resource" in refused(
+        grouping.group_as_composite(project, system, network, network.instances, "T", None)[0]
+    )
+    assert "would be lost" in refused(
+        grouping.group_as_composite(project, system, network, network.instances[:1], "T", None)[0]
+    )
+    cell = made(grouping.group_as_subapplication(project, system, network, network.instances, "cell"))
+    system.save()
+    assert [mapping.source for mapping in system.content.mappings] == ["App.cell.a", "App.cell.b"]
+    assert errors(project, system) == []
+    assert models.run(system.path)[-1]["values"]["cell.b.Q"] is True
+    done(grouping.expand(project, system, cell))
+    assert [mapping.source for mapping in system.content.mappings] == ["App.a", "App.b"]
+    assert wires(system.content.devices[0].resources[0].network) == ["START.COLD -> App.a.EI"]
+
+
+def test_a_copy_in_a_resource_is_not_grouped_apart_from_its_original():
+    system = opened(dialects.FBDK_SYSTEM)
+    resource = system.content.devices[0].resources[0].network
+    assert "Group it there" in refused(
+        grouping.group_as_subapplication(Project(), system, resource, resource.instances)
+    )
+
+
+@pytest.mark.parametrize("number", range(1, 11))
+def test_grouping_and_expanding_do_not_change_what_a_network_does(tmp_path, number):
+    path = tmp_path / "net.sys"
+    shutil.copy(CASES / "forte" / f"net{number:02}.sys", path)
+    project, rng = Project(tmp_path), random.Random(number)
+    system = project.open(path)
+    network = system.content.applications[0].network
+    fired = [wire.destination for wire in network.connections if wire.kind == "event"][:4]
+
+    def received(inside=()):
+        system.save()
+        events = [f"cell.{end}" if end.partition(".")[0] in inside else end for end in fired]
+        return [end.removeprefix("cell.") for end in models.received(models.run(path, *events, steps=300))]
+
+    expected = received()
+    members = rng.sample(network.instances, len(network.instances) // 2)
+    cell = made(grouping.group_as_subapplication(project, system, network, members, "cell"))
+    assert received(names(members)) == expected != []
+    done(grouping.expand(project, system, cell))
+    assert received() == expected
+
+
+def test_a_type_is_not_expanded_where_the_names_inside_it_mean_other_types(tmp_path):
+    models.service(tmp_path, "E_SWITCH", takes=["OTHER"])
+    project = Project(tmp_path)
+    top = project.open(models.composite(tmp_path, "Top", ["edge: E_R_TRIG"]))
+    assert "means another type" in refused(grouping.expand(project, top, top.content.network.instances[0]))
