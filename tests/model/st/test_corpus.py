@@ -14,7 +14,7 @@ def block_types():
     for path in CORPUS.rglob("*"):
         if path.suffix.lower() in (".fbt", ".fct"):
             try:
-                definition = project.open(path).definition
+                definition = project.open(path).content
             except InputError:
                 continue
             if isinstance(definition, BlockType):
