@@ -32,7 +32,11 @@ class Question(QDialog):
         explanation.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         body = column(label(question, "heading", wrap=True), explanation, margin=20, spacing=14)
         if more:
-            body.addWidget(QPlainTextEdit(more, readOnly=True, font=code_font(11), minimumWidth=640))
+            text = QPlainTextEdit(more, readOnly=True)
+            text.setProperty("role", "field")
+            text.setFont(code_font(12))
+            text.setMinimumSize(640, 240)
+            body.addWidget(text)
         buttons = [
             button(text, partial(self._choose, answer), primary=index == 0)
             for index, (text, answer) in enumerate(answers.items())

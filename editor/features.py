@@ -5,11 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from blockwright.editor import pictures
+from blockwright.editor.debugger import feature as debugger
 from blockwright.editor.docks import inspector, library, problems, project_tree
 from blockwright.editor.workbench import (
     appearance,
     commands,
     disk_watch,
+    export,
     palette,
     refactoring,
     status,
@@ -31,7 +33,9 @@ FEATURES = (
     problems.install,
     refactoring.install,
     disk_watch.install,
+    export.install,
     pictures.install,
+    debugger.install,
     # These come last: they close menus and toolbars, or list what the others added.
     palette.install,
     appearance.install_panels_menu,

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QGridLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from blockwright.editor.widgets import ElidedLabel, clear_layout, label, plain_caption, plain_tip
@@ -72,7 +72,8 @@ class _Row:
 
     def _widget(self, field: Field) -> QWidget:
         if field.input is Input.SWITCH:
-            switch = QCheckBox(plain_caption(field.placeholder), enabled=field.change is not None)
+            switch = QCheckBox(plain_caption(field.placeholder))
+            switch.setEnabled(field.change is not None)
             switch.clicked.connect(lambda: self.commit())
             return switch
         if field.change is None:
@@ -105,6 +106,10 @@ class _Row:
             case QCheckBox():
                 return ON if self.widget.isChecked() else ""
         return self.field.value
+
+    @property
+    def is_typed_in(self) -> bool:
+        return self.value != self._shown
 
     def show(self, value: str) -> None:
         match self.widget:
@@ -179,6 +184,13 @@ class Form(QWidget):
         for row in self._rows:
             row.show(row.field.value)
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A field with nothing typed in it leaves Undo and Redo to the window."""
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride):
+            return False
+        travels = event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
+        return travels and not any(row.is_typed_in for row in self._rows)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self.revert()
@@ -198,6 +210,7 @@ class Form(QWidget):
                 heading.setContentsMargins(0, 10 if line else 0, 0, 0)
                 self._grid.addWidget(heading, line, 0, 1, 2)
                 line += 1
+            row.widget.installEventFilter(self)
             caption = ElidedLabel(row.field.label, "muted")
             caption.setFixedSize(self._label_width, self.fontMetrics().height() + 10)
             caption.setToolTip(plain_tip(row.field.tip or row.field.label))

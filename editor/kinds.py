@@ -10,6 +10,7 @@ from PySide6.QtGui import QIcon
 from blockwright.editor.theme import icon
 from blockwright.model import elements
 from blockwright.model.diagnostics import Severity
+from blockwright.model.edits import usages
 from blockwright.model.elements import BlockKind, Element
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
@@ -25,7 +26,7 @@ class Look(NamedTuple):
         return icon(self.icon_name, self.token)
 
 
-BLOCK = Look("Block", "chip", "data")
+BLOCK = Look("Block", "cube-outline", "data")
 FOLDER = Look("Folder", "folder-outline")
 STUDY = Look("Study", "flask-outline", "success")
 SYSTEM = Look("System", "sitemap-outline", "accent")
@@ -106,7 +107,7 @@ def look_of_document(document: Stored) -> Look:
 
 def name_of(element: Element | None) -> str:
     """The name that can be renamed and searched for; "" for what has none of its own."""
-    return "" if isinstance(element, elements.Parameter) else getattr(element, "name", "")
+    return "" if element is None or isinstance(element, elements.Parameter) else usages.name_of(element)
 
 
 def caption_of(element: Element) -> str:

@@ -74,7 +74,9 @@ class Breadcrumbs(QWidget):
     def _crumb(self, text: str, slot: Callable[[], object], *, first: bool) -> QToolButton:
         if not first:
             self._row.addWidget(QLabel(pixmap=icon("chevron-right", "muted").pixmap(14, 14)))
-        crumb = QToolButton(text=plain_caption(text), toolTip=plain_tip(text))
+        crumb = QToolButton()
+        crumb.setText(plain_caption(text))
+        crumb.setToolTip(plain_tip(text))
         crumb.setProperty("role", "crumb")
         crumb.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         crumb.clicked.connect(lambda: slot())
@@ -111,7 +113,8 @@ class Page(QWidget):
         self._notices: dict[str, QWidget] = {}
 
         self.breadcrumbs = Breadcrumbs(workspace)
-        self.switcher = QTabBar(objectName="views", expanding=False, usesScrollButtons=False)
+        self.switcher = QTabBar(expanding=False, usesScrollButtons=False)
+        self.switcher.setObjectName("views")
         self.switcher.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.switcher.currentChanged.connect(self._switch)
         self._tools = QToolBar(iconSize=QSize(18, 18))

@@ -15,6 +15,7 @@ from blockwright.editor.view import View
 from blockwright.editor.widgets import plain_caption, plain_tip
 from blockwright.editor.workspace import Workspace
 from blockwright.model.files.stored import Stored
+from blockwright.model.files.text import TextDocument
 from blockwright.model.study import SUFFIX as STUDY_SUFFIX
 
 STUDY_VIEW = "Study"
@@ -79,7 +80,7 @@ class Pages(QTabWidget):
 
     def show_target(self, target: Target) -> None:
         document = target.trail.end.document
-        if model := self.workspace.studies.model_of(document):
+        if isinstance(document, TextDocument) and (model := self.workspace.studies.model_of(document)):
             self.workspace.studies.use(model, document)
             document, target = model, Target(Trail.at(model), None, target.span, STUDY_VIEW)
         self._travelling = True

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QObject, QSize, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from blockwright.editor.theme import icon
@@ -29,12 +29,16 @@ class Panels(QObject):
         window.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
 
     def add(self, title: str, widget: QWidget, area: Area, icon_name: str, *, tabbed: bool) -> QDockWidget:
-        dock = QDockWidget(title, self._window, objectName=title)
+        dock = QDockWidget(title, self._window)
+        dock.setObjectName(title)
         dock.setWidget(widget)
         dock.toggleViewAction().setIcon(icon(icon_name))
         self._titles[dock] = QWidget()
-        line = row(label(title), None, tool_button("close", f"Close {title}", dock.close))
-        line.setContentsMargins(11, 2, 4, 2)
+        close = tool_button("close", f"Close {title}", dock.close)
+        close.setIconSize(QSize(14, 14))
+        close.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        line = row(label(title), None, close)
+        line.setContentsMargins(11, 4, 4, 3)
         self._titles[dock].setLayout(line)
         holder = QWidget()
         holder.setLayout(row(self._titles[dock]))

@@ -23,6 +23,7 @@ class Colors:
     hover: QColor
     text: QColor
     muted: QColor
+    icon: QColor
     accent: QColor
     on_accent: QColor
     # Diagrams
@@ -69,6 +70,7 @@ _SHADES = {  # light, dark
     "hover": ("#e8ebf0", "#2e343f"),
     "text": ("#1d2330", "#e2e6ee"),
     "muted": ("#626c7e", "#98a2b3"),
+    "icon": ("#434c5e", "#c3cad7"),
     "accent": ("#2563eb", "#6ea2ff"),
     "on_accent": ("#ffffff", "#0e1524"),
     "canvas": ("#fafbfd", "#171a1f"),
@@ -195,7 +197,8 @@ def code_font(pixels: int = 13) -> QFont:
     return font
 
 
-def icon(name: str, token: str = "text") -> QIcon:
+@cache
+def icon(name: str, token: str = "icon") -> QIcon:
     """The Material Design icon of that name, in the colour `token` of whichever theme is in use when it is painted."""
     result: QIcon = qtawesome.icon(f"mdi6.{name}", color=_ink(token), color_disabled=_DISABLED_INK)
     return result

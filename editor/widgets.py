@@ -59,7 +59,8 @@ def make_action(
 
 
 def tool_button(icon_name: str, tip: str, slot: Callable[[], object], *, text: bool = False) -> QToolButton:
-    button = QToolButton(autoRaise=True, iconSize=QSize(18, 18))
+    button = QToolButton(autoRaise=True)
+    button.setIconSize(QSize(18, 18))
     button.setDefaultAction(make_action(button, tip, slot, icon_name))
     button.setAccessibleName(tip)
     if text:
@@ -151,7 +152,7 @@ def button(text: str, slot: Callable[[], object], icon_name: str = "", *, primar
     result = QPushButton(text, autoDefault=False)
     result.setProperty("primary", primary)
     if icon_name:
-        result.setIcon(icon(icon_name, "on_accent" if primary else "text"))
+        result.setIcon(icon(icon_name, "on_accent" if primary else "icon"))
     result.clicked.connect(lambda: slot())
     return result
 

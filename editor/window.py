@@ -84,7 +84,8 @@ class Window(QMainWindow):
         return action
 
     def add_toolbar(self, title: str) -> QToolBar:
-        toolbar = QToolBar(title, self, objectName=title, movable=False, iconSize=QSize(20, 20))
+        toolbar = QToolBar(title, self, movable=False, iconSize=QSize(20, 20))
+        toolbar.setObjectName(title)
         self.addToolBar(toolbar)
         return toolbar
 

@@ -102,7 +102,7 @@ class Facts:
         if definition.package:
             yield Field("Package", definition.package, section="File")
         yield Field(
-            "Name", document.title if document.path else "Built in", section="File", tip=str(document.path or "")
+            "File", document.title if document.path else "Built in", section="File", tip=str(document.path or "")
         )
         yield Field("Dialect", document.dialect.value, section="File")
         if isinstance(definition, elements.BlockType) and definition.network:
@@ -141,7 +141,7 @@ class Facts:
         self, holder: elements.Instance | elements.Device | elements.Resource, name: str, section: str = "Parameters"
     ) -> Field:
         value = next((each.value for each in holder.parameters if each.name.lower() == name.lower()), "")
-        change = self._edit(lambda text: networks.set_parameter(self._document, holder, name, text))
+        change = self._edit(lambda text: networks.set_parameter(self._document, holder, name, text, self._project))
         return Field(name, value, change, section=section)
 
     def _new_parameter(self, holder: elements.Device | elements.Resource, text: str) -> Edit:
@@ -189,12 +189,14 @@ class Facts:
         yield Field("Initial", ON if initial else "", change, Input.SWITCH, placeholder="The chart starts here")
         for number, action in enumerate(state.actions, start=1):
             yield from self._action(action, f"Action {number}")
-        add = self._edit(lambda name: charts.add_action(self._document, state, **self._as_action(name)))
+        add = self._edit(lambda name: self._add_action(state, name))
         choices = ("", *(each.name for each in self._block.algorithms), *self._output_events)
         yield Field("Add", "", add, Input.CHOICE, choices, "Algorithm or event…", section="New action")
 
-    def _as_action(self, name: str) -> dict[str, str]:
-        return {"output": name} if name in self._output_events else {"algorithm": name}
+    def _add_action(self, state: elements.State, name: str) -> Edit:
+        if name in self._output_events:
+            return charts.add_action(self._document, state, output=name)
+        return charts.add_action(self._document, state, algorithm=name)
 
     def _action(self, action: elements.Action, section: str) -> Iterator[Field]:
         run = self._edit(lambda name: charts.set_action(self._document, action, algorithm=name))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QMimeData, Qt
@@ -19,6 +20,7 @@ from blockwright.model import builtin
 from blockwright.model.diagnostics import InputError
 from blockwright.model.elements import BlockKind, BlockType
 from blockwright.model.files.document import Document
+from blockwright.model.files.stored import Stored
 from blockwright.model.project.index import PLACEABLE, Entry, Kind, Origin
 
 if TYPE_CHECKING:
@@ -64,6 +66,7 @@ class Library(QWidget):
         self._window = window
         self._workspace = window.workspace
         self._entries: list[Entry] = []
+        self._names: dict[Path | None, str] = {}
         self.search = search_field("Search types")
         self.tree = TypeTree()
         self.tree.setDragDropMode(Tree.DragDropMode.DragOnly)
@@ -76,8 +79,9 @@ class Library(QWidget):
         self.tree.opened.connect(self._use)
         self.tree.itemEntered.connect(self._describe)
         self.tree.menu_requested.connect(self._fill_menu)
-        for signal in (self._workspace.project_changed, self._workspace.document_changed, window.pages.current_changed):
-            signal.connect(self._refresh)
+        self._workspace.project_changed.connect(self._refresh)
+        self._workspace.document_changed.connect(self._follow_rename)
+        window.pages.current_changed.connect(self._refresh)
         self._refresh()
 
     @property
@@ -85,11 +89,19 @@ class Library(QWidget):
         document = self._window.pages.document
         return document if isinstance(document, Document) else None
 
+    def _follow_rename(self, document: Stored) -> None:
+        if (
+            isinstance(document, Document)
+            and self._names.get(document.path, document.content.name) != document.content.name
+        ):
+            self._refresh()
+
     def _refresh(self) -> None:
         entries = [entry for entry in self._workspace.project.catalogue(self._model) if entry.kind in PLACEABLE]
         if entries == self._entries:
             return
         self._entries = entries
+        self._names = {entry.path: entry.name for entry in entries if entry.path}
         unfolded = {item.text(0) for item in self.tree.rows() if item.isExpanded()} | {_GROUPS[Origin.PROJECT].noun}
         self.tree.clear()
         for origin, look in _GROUPS.items():
@@ -177,10 +189,11 @@ class Library(QWidget):
 def _summary(entry: Entry, block: BlockType) -> str:
     pins = block.interface
     lines = [f"{entry.full_name} — {BLOCK_KINDS[block.kind].noun.lower()}", block.comment]
-    for side, events, data in (
-        ("In", pins.event_inputs, (*pins.inputs, *pins.in_outs, *pins.sockets)),
-        ("Out", pins.event_outputs, (*pins.outputs, *pins.plugs)),
+    for side, events, variables, adapters in (
+        ("In", pins.event_inputs, pins.inputs + pins.in_outs, pins.sockets),
+        ("Out", pins.event_outputs, pins.outputs, pins.plugs),
     ):
-        names = [*(event.name for event in events), *(f"{pin.name} : {pin.type_name}" for pin in data)]
+        names = [event.name for event in events]
+        names += [f"{pin.name} : {pin.type_name}" for typed in (variables, adapters) for pin in typed]
         lines.append(f"{side}: {', '.join(names)}" if names else "")
     return "\n".join(filter(None, lines))

@@ -13,10 +13,11 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QMenu, QTreeWidgetItem,
 from blockwright.editor.kinds import SEVERITIES, caption_of, counted
 from blockwright.editor.runner import Task
 from blockwright.editor.studies import ignored_beside
+from blockwright.editor.text.offsets import line_span
 from blockwright.editor.theme import icon
 from blockwright.editor.trees import Tree
 from blockwright.editor.widgets import Placeholder, column, make_action, row, search_field, surface, tool_button
-from blockwright.model.diagnostics import Diagnostic, InputError, Severity, Span
+from blockwright.model.diagnostics import Diagnostic, InputError, Severity
 from blockwright.model.edits import texts
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
@@ -57,12 +58,6 @@ def check_files(
         except InputError as error:
             found[path] = list(error.diagnostics)
     return found
-
-
-def line_span(text: str, line: int) -> Span:
-    lines = text.split("\n")[:line]
-    start = sum(len(each) + 1 for each in lines[:-1])
-    return Span(start, start + len(lines[-1]))
 
 
 class Problems(QWidget):

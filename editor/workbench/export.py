@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
     QDialog,
+    QGraphicsScene,
     QListWidget,
     QListWidgetItem,
     QStackedWidget,
@@ -22,7 +23,6 @@ from PySide6.QtWidgets import (
 )
 
 from blockwright.editor import dialogs
-from blockwright.editor.canvas.scene import Diagram
 from blockwright.editor.kinds import counted, name_of
 from blockwright.editor.pictures import save_picture, svg_text
 from blockwright.editor.runner import Task
@@ -31,7 +31,7 @@ from blockwright.editor.text.languages import language_of
 from blockwright.editor.theme import icon
 from blockwright.editor.widgets import ElidedLabel, button, column, label, plain_caption, row, surface
 from blockwright.editor.workspace import is_installed
-from blockwright.exporters.formats import FORMATS, Format
+from blockwright.exporters.formats import FORMATS, Export, Format
 from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.files.disk import write_all
 from blockwright.model.files.document import Document
@@ -45,29 +45,21 @@ _CHARACTERS_PREVIEWED = 400_000
 
 
 def install(window: Window) -> None:
-    def export(*, picture: bool) -> None:
+    def export() -> None:
         window.commit()
         if isinstance(model := window.pages.root, Document):
-            ExportDialog(window, model, picture=picture).open()
+            ExportDialog(window, model).open()
 
     window.menu("File").addSeparator()
-    actions = [
-        window.command("File", "&Export…", partial(export, picture=False), "export", "Ctrl+Shift+E", window.toolbar),
-        window.command("File", "Export &Picture…", partial(export, picture=True), "image-outline"),
-    ]
-
-    def update() -> None:
-        for action in actions:
-            action.setEnabled(isinstance(window.pages.root, Document))
-
-    window.pages.current_changed.connect(update)
-    update()
+    action = window.command("File", "&Export…", export, "export", "Ctrl+Shift+E", window.toolbar)
+    action.setEnabled(False)
+    window.pages.current_changed.connect(lambda: action.setEnabled(isinstance(window.pages.root, Document)))
 
 
 class ExportDialog(QDialog):
     """Texts are of the root that the user came from, and pictures of the view in front."""
 
-    def __init__(self, window: Window, model: Document, *, picture: bool) -> None:
+    def __init__(self, window: Window, model: Document) -> None:
         super().__init__(window)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Export")
@@ -75,22 +67,23 @@ class ExportDialog(QDialog):
         self._model = model
         self._task: Task | None = None
         self.texts: Mapping[str, str] = {}
-        scene = window.pages.view.picture() if window.pages.view else None
-        self._diagram = scene if isinstance(scene, Diagram) else None
         self._choices: list[Format | str] = [*FORMATS.values(), *_PICTURES]
 
-        self.formats = QListWidget(iconSize=QSize(18, 18))
+        self.formats = QListWidget()
+        self.formats.setIconSize(QSize(18, 18))
         self.formats.setFixedWidth(190)
         for choice in self._choices:
             look = (
                 ("image-outline", _PICTURES[choice]) if isinstance(choice, str) else ("file-code-outline", choice.title)
             )
             QListWidgetItem(icon(look[0], "muted"), look[1], self.formats).setSizeHint(QSize(0, 30))
-        self.semantics = QComboBox(accessibleName="Semantics")
+        self.semantics = QComboBox()
+        self.semantics.setAccessibleName("Semantics")
         self.semantics.addItems(list(map(str, Semantics)))
         self._under = label("Semantics", "muted")
         self._title = ElidedLabel(role="heading")
         self.summary = ElidedLabel(role="muted")
+        self.remarks = label(wrap=True)
         self.message = label(wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -112,12 +105,14 @@ class ExportDialog(QDialog):
         body.setStretch(1, 1)
         top = row(self._title, None, self._under, self.semantics)
         bottom = row(self.summary, None, self._copy_button, self._save_button, button("Close", self.reject))
-        self.setLayout(column(top, body, bottom, margin=16, spacing=12))
+        whole = column(top, body, self.remarks, bottom, margin=16, spacing=12)
+        whole.setStretch(1, 1)
+        self.setLayout(whole)
         self.resize(window.size().boundedTo(QSize(1100, 720)))
 
         with suppress(InputError):
             self.semantics.setCurrentText(window.workspace.studies.study(model).semantics or Semantics.EVENT)
-        self.formats.setCurrentRow(len(FORMATS) if picture else 0)
+        self.formats.setCurrentRow(0)
         self.formats.currentRowChanged.connect(self._prepare)
         self.semantics.currentIndexChanged.connect(self._prepare)
         self.finished.connect(self._cancel)
@@ -134,6 +129,11 @@ class ExportDialog(QDialog):
             return name
         return self._model.path.stem if self._model.path else self._model.content.name
 
+    @cached_property
+    def _diagram(self) -> QGraphicsScene | None:
+        view = self._window.pages.view
+        return view.picture() if view else None
+
     def _cancel(self) -> None:
         if self._task:
             self._task.cancel()
@@ -141,6 +141,7 @@ class ExportDialog(QDialog):
     def _prepare(self) -> None:
         self._cancel()
         self.texts = {}
+        self.remarks.hide()
         choice = self._choice
         self._title.setText(f"Export {self._stem}")
         for widget in (self._under, self.semantics, self._copy_button):
@@ -156,7 +157,7 @@ class ExportDialog(QDialog):
             return
         self._task = self._window.runner.start(
             f"Exporting to {choice.title}",
-            lambda _: choice.write(subject, subject.study.properties),
+            lambda _: choice.export(subject, subject.study.properties, None),
             partial(self._show_texts, subject.remarks),
             self._refuse,
         )
@@ -183,8 +184,10 @@ class ExportDialog(QDialog):
         self.summary.setText("The whole diagram, in the light theme.")
         self._show(self._image)
 
-    def _show_texts(self, remarks: tuple[str, ...], texts: Mapping[str, str]) -> None:
-        self.texts = texts
+    def _show_texts(self, remarks: tuple[str, ...], export: Export) -> None:
+        self.texts = texts = export.files
+        self.remarks.setText("\n".join([*remarks, *export.remarks]))
+        self.remarks.setVisible(bool(self.remarks.text()))
         while page := self.files.widget(0):
             self.files.removeTab(0)
             page.deleteLater()
@@ -195,7 +198,7 @@ class ExportDialog(QDialog):
             self.files.addTab(editor, plain_caption(self._stem + suffix))
         size = counted(sum(text.count("\n") for text in texts.values()), "line")
         cut = any(len(text) > _CHARACTERS_PREVIEWED for text in texts.values())
-        self.summary.setText(" ".join([f"{size}{', of which the first are shown' if cut else ''}.", *remarks]))
+        self.summary.setText(f"{size}, of which the first are shown" if cut else size)
         self._show(self.files)
 
     def _copy(self) -> None:
@@ -230,7 +233,7 @@ class ExportDialog(QDialog):
                     "unwritable", "That file is open here, or belongs to the program.", "Choose another name.", path
                 )
             if isinstance(self._choice, str) and self._diagram:
-                save_picture(self._diagram, path)
+                save_picture(self._diagram, path, self._choice[1:])
             else:
                 write_all(outputs)
         except InputError as error:

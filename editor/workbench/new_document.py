@@ -90,7 +90,8 @@ def why_not_new(workspace: Workspace, name: str, path: Path) -> str:
 class NewDocumentDialog(dialogs.FormDialog):
     def __init__(self, window: Window, folder: Path | None = None) -> None:
         self._window = window
-        self.templates = QListWidget(iconSize=QSize(18, 18))
+        self.templates = QListWidget()
+        self.templates.setIconSize(QSize(18, 18))
         for template in TEMPLATES:
             QListWidgetItem(template.look.icon, template.look.noun, self.templates).setSizeHint(QSize(0, 28))
         self.templates.setFixedSize(190, 28 * len(TEMPLATES) + 2)

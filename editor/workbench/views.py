@@ -42,7 +42,9 @@ def _has_chart(_: Stored, subject: Element | None) -> bool:
 
 
 def _has_members(_: Stored, subject: Element | None) -> bool:
-    structure = isinstance(subject, e.DataDefinition) and not (subject.values or subject.base)
+    structure = (
+        isinstance(subject, e.DataDefinition) and not subject.base and subject.node.find("EnumeratedType") is None
+    )
     return structure or isinstance(subject, e.GlobalConstants)
 
 

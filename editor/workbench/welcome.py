@@ -8,14 +8,15 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import QSize, Qt, qVersion
-from PySide6.QtGui import QKeySequence, QShowEvent
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, qVersion
+from PySide6.QtGui import QKeySequence, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QLayout, QPushButton, QSizePolicy, QWidget
 
 from blockwright.editor import dialogs
 from blockwright.editor.kinds import FOLDER, look_of_file
+from blockwright.editor.pictures import scene_of
 from blockwright.editor.style import logo
-from blockwright.editor.theme import icon
+from blockwright.editor.theme import icon, theme
 from blockwright.editor.widgets import (
     ElidedLabel,
     button,
@@ -28,7 +29,9 @@ from blockwright.editor.widgets import (
     surface,
 )
 from blockwright.editor.workbench.new_document import new_document
+from blockwright.model.elements import SystemDefinition
 from blockwright.model.files.document import Document
+from blockwright.model.project import Project
 from blockwright.model.study import SUFFIX, Semantics, read_study
 from blockwright.resources import EXAMPLES
 
@@ -36,13 +39,15 @@ if TYPE_CHECKING:
     from blockwright.editor.window import Window
 
 _COLUMNS = 3
-_RECENT_SHOWN = 6
+_RECENT_SHOWN = 4
+_THUMBNAIL_HEIGHT = 96
 
 
 class Example(NamedTuple):
     study: Path
     name: str
-    summary: str
+    model: Document
+    project: Project
     semantics: Semantics
 
 
@@ -50,8 +55,8 @@ def examples() -> Iterator[Example]:
     """Each study among the examples, the boiler first."""
     for path in sorted(EXAMPLES.glob(f"*/*{SUFFIX}"), key=lambda path: (path.stem != "Boiler", path)):
         study = read_study(path)
-        content = Document.open(study.model).content
-        yield Example(path, path.stem, content.comment, study.semantics or Semantics.EVENT)
+        project = Project(study.model, study.libraries)
+        yield Example(path, path.stem, project.open(study.model), project, study.semantics or Semantics.EVENT)
 
 
 def install(window: Window) -> None:
@@ -84,7 +89,8 @@ class _Tile(QPushButton):
     """A button with a layout of its own."""
 
     def __init__(self, role: str, name: str, content: QLayout) -> None:
-        super().__init__(accessibleName=name)
+        super().__init__()
+        self.setAccessibleName(name)
         self.setProperty("role", role)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setLayout(content)
@@ -97,6 +103,27 @@ class _Tile(QPushButton):
 
     def minimumSizeHint(self) -> QSize:
         return self._content.minimumSize()
+
+
+class _Thumbnail(QWidget):
+    """The example's first diagram."""
+
+    def __init__(self, example: Example) -> None:
+        super().__init__()
+        self.setFixedHeight(_THUMBNAIL_HEIGHT)
+        content = example.model.content
+        subject = content.applications[0] if isinstance(content, SystemDefinition) else content
+        self._scene = scene_of(example.project, example.model, subject, colors=theme.colors)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._scene.colors is not theme.colors:
+            self._scene.set_colors(theme.colors)
+        source = self._scene.content_rect()
+        target = QRectF(QPointF(), source.size().scaled(self.size().toSizeF(), Qt.AspectRatioMode.KeepAspectRatio))
+        target.moveCenter(QRectF(self.rect()).center())
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._scene.render(painter, target, source)
 
 
 class Welcome(QWidget):
@@ -151,13 +178,13 @@ class Welcome(QWidget):
         super().showEvent(event)
 
     def _card(self, example: Example) -> QWidget:
-        summary = label(example.summary, "muted", wrap=True)
+        summary = label(example.model.content.comment, "muted", wrap=True)
         summary.setAlignment(Qt.AlignmentFlag.AlignTop)
-        summary.setFixedHeight(4 * self.fontMetrics().lineSpacing() + 4)
+        summary.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 4)
         title = row(ElidedLabel(example.name, "heading"), None, label(example.semantics.value, "muted"))
-        card = _Tile("card", example.name, column(title, summary, margin=14))
+        card = _Tile("card", example.name, column(_Thumbnail(example), title, summary, margin=12))
         card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        card.setToolTip(plain_tip(example.summary))
+        card.setToolTip(plain_tip(summary.text()))
         card.clicked.connect(lambda: self._window.opener.open(example.study))
         return card
 

@@ -1,9 +1,12 @@
+import shutil
+
 import pytest
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
 from blockwright.editor.theme import LIGHT, theme
 from blockwright.editor.workspace import Workspace
+from blockwright.resources import EXAMPLES
 
 
 @pytest.fixture(autouse=True)
@@ -63,8 +66,15 @@ def new_window(qtbot, home):
     for window in windows:
         window.shut_down()
         window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @pytest.fixture
 def window(new_window):
     return new_window()
+
+
+@pytest.fixture
+def boiler(tmp_path):
+    """The folder of a copy of the boiler example."""
+    return shutil.copytree(EXAMPLES / "boiler", tmp_path / "boiler")

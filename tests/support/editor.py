@@ -1,11 +1,12 @@
 """Real mouse and key events for the editor's widgets. The fixtures are in tests/editor/conftest.py."""
 
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt
-from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QKeySequence
+from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QMenu, QTreeWidgetItemIterator
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLineEdit, QMenu, QTreeWidgetItemIterator
 
 from blockwright.editor.view import TYPE_MIME
+from blockwright.editor.workbench.new_document import TEMPLATES
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -66,7 +67,7 @@ def drop(widget, position: QPoint, mime):
     """Qt's own drag loop needs a window system, so this sends the events that it would."""
     action = Qt.DropAction.CopyAction
     for kind in (QDragEnterEvent, QDragMoveEvent):
-        QApplication.sendEvent(widget, kind(position, action, mime, LEFT, PLAIN))
+        QApplication.sendEvent(widget, kind(QPointF(position), action, mime, LEFT, PLAIN))
     QApplication.sendEvent(widget, QDropEvent(QPointF(position), action, mime, LEFT, PLAIN))
     QApplication.processEvents()
 
@@ -128,3 +129,90 @@ def item_centre(tree, item, column=0):
     tree.scrollToItem(item)
     QApplication.processEvents()
     return tree.visualRect(tree.indexFromItem(item, column)).center()
+
+
+def open_page(window, path):
+    window.opener.open(path)
+    QApplication.processEvents()
+    return window.pages.current
+
+
+def make_document(window, folder, name, kind):
+    press_keys("Ctrl+N")
+    form = dialog(window)
+    item = form.templates.item([template.kind for template in TEMPLATES].index(kind))
+    click(form.templates.viewport(), form.templates.visualItemRect(item).center())
+    fill(form.folder, str(folder))
+    fill(form.name, f"{name}\n")
+    back_to(window)
+    return form
+
+
+def switch_view(window, title):
+    """Clicks one of the page's sub-tabs."""
+    switcher = window.pages.current.switcher
+    index = [switcher.tabText(index) for index in range(switcher.count())].index(title)
+    click(switcher, switcher.tabRect(index).center())
+    return window.pages.view
+
+
+def answer(window, text):
+    press_button(dialog(window), text)
+    back_to(window)
+
+
+def back_to(window):
+    """With no window manager, nothing gives the focus back when a dialog closes."""
+    if not dialogs(window) and window.isVisible():
+        window.activateWindow()
+        QApplication.processEvents()
+
+
+def pick_path(window, path):
+    """Answers a file dialog."""
+    chooser = dialog(window)
+    fill(chooser.findChild(QLineEdit, "fileNameEdit"), "")
+    chooser.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+    chooser.accept()
+    back_to(window)
+
+
+def pick(combo, text):
+    """Opens a combo box and clicks an entry."""
+    click(combo)
+    entries = combo.view()
+    index = combo.model().index(combo.findText(text), 0)
+    assert index.isValid(), f"no '{text}' among {[combo.itemText(row) for row in range(combo.count())]}"
+    entries.setCurrentIndex(index)
+    QTest.keyClick(entries, Qt.Key.Key_Return)
+    QApplication.processEvents()
+
+
+def row_named(tree, text):
+    found = [item for item in tree_items(tree) if item.text(0) == text]
+    assert found, f"no '{text}' among {[item.text(0) for item in tree_items(tree)]}"
+    return found[0]
+
+
+def click_row(tree, item, column=0, modifiers=PLAIN):
+    click(tree.viewport(), item_centre(tree, item, column), modifiers)
+
+
+def open_row(tree, text):
+    double_click(tree.viewport(), item_centre(tree, row_named(tree, text)))
+
+
+def context_menu(widget, position):
+    QApplication.sendEvent(
+        widget, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, position, widget.mapToGlobal(position))
+    )
+    return QApplication.activePopupWidget()
+
+
+def snapshot(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def texts_of(parent, kind):
+    QApplication.processEvents()
+    return [each.text() for each in parent.findChildren(kind) if each.isVisible()]

@@ -1,0 +1,77 @@
+"""Themes, remembered panels, and the consistency of the commands."""
+
+from collections import Counter
+
+import pytest
+from PySide6.QtCore import Qt
+
+from blockwright.editor.theme import DARK, LIGHT, icon, theme
+from support.editor import open_page, press_keys, trigger
+
+
+def dock(window, title):
+    return next(each for each in window.panels.docks if each.windowTitle() == title)
+
+
+def luminance(color):
+    linear = [part / 12.92 if part <= 0.04045 else ((part + 0.055) / 1.055) ** 2.4 for part in color.getRgbF()[:3]]
+    return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+
+
+@pytest.mark.parametrize("colors", [LIGHT, DARK], ids=["light", "dark"])
+def test_every_colour_of_text_has_the_contrast_that_wcag_aa_asks(colors):
+    inks = "text muted accent event data adapter error warning success keyword type_name function number string comment"
+    pairs = [(ink, paper) for ink in inks.split() for paper in ("panel", "canvas")] + [("on_accent", "accent")]
+    for ink, paper in pairs:
+        low, high = sorted(luminance(getattr(colors, token)) + 0.05 for token in (ink, paper))
+        assert high / low >= 4.5, (ink, paper)
+
+
+def test_the_theme_reaches_panels_canvas_and_icons_and_is_remembered(new_window, boiler):
+    def brightness(window):
+        glyph = icon("square").pixmap(16, 16).toImage().pixelColor(8, 8)
+        widgets = (window.pages.view, dock(window, "Inspector"))
+        return [
+            each.grab().toImage().pixelColor(4, each.height() // 2).lightnessF() > 0.5 for each in widgets
+        ], glyph.lightnessF() > 0.5
+
+    window = new_window()
+    open_page(window, boiler / "Boiler.fbt")
+    assert brightness(window) == ([True, True], False)
+    trigger(window, "Dark Theme")
+    assert brightness(window) == ([False, False], True)
+    window.shut_down()
+    theme.use(LIGHT)
+    new_window()
+    assert theme.colors is DARK
+
+
+def test_panels_are_remembered_and_can_be_reset(new_window):
+    window = new_window()
+    trigger(window, "Library")
+    window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock(window, "Inspector"))
+    press_keys("Ctrl+Q")
+
+    window = new_window()
+    assert not dock(window, "Library").isVisible()
+    assert window.dockWidgetArea(dock(window, "Inspector")) == Qt.DockWidgetArea.LeftDockWidgetArea
+    trigger(window, "Reset Panels")
+    assert dock(window, "Library").isVisible()
+    assert window.dockWidgetArea(dock(window, "Inspector")) == Qt.DockWidgetArea.RightDockWidgetArea
+
+
+@pytest.mark.parametrize("name", ["Boiler.fbt", "Controller.fbt"])
+def test_no_two_commands_share_a_shortcut_in_any_view(window, boiler, name):
+    page = open_page(window, boiler / name)
+    for index in range(page.switcher.count()):
+        page.switcher.setCurrentIndex(index)
+        keys = Counter(key.toString() for action in set(window.all_commands()) for key in action.shortcuts())
+        assert [key for key, number in keys.items() if number > 1] == []
+
+
+def test_the_window_fits_a_small_laptop_in_every_view(window, boiler):
+    page = open_page(window, boiler / "Controller.fbt")
+    for index in range(page.switcher.count()):
+        page.switcher.setCurrentIndex(index)
+    least = window.minimumSizeHint()
+    assert least.width() <= 1280 and least.height() <= 680
