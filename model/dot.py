@@ -133,7 +133,7 @@ class Graph:
         from pygraphviz import AGraph
 
         edges = _affordable(edges, ranks)
-        busiest = max(Counter(ranks[edge.tail] for edge in edges).values(), default=0) if self.cluster_margin else 0
+        busiest = max(Counter(ranks[edge.tail] for edge in edges if any(edge.ports)).values(), default=0)
         graph = AGraph(directed=True, strict=False, rankdir="LR" if self.across else "TB", splines="none")
         graph.graph_attr.update(
             ranksep=(self.rank_gap + 4 * min(busiest, 16)) / _POINTS,  # wires run side by side between the ranks

@@ -210,7 +210,8 @@ def _chart_picture(chart: e.Chart, *, across: bool) -> Picture:
         ends = [transition.source.lower(), transition.destination.lower()]
         if ends[0] != ends[1] and all(end in nodes for end in ends):
             first, last = sorted(ends, key=lambda end: depths.get(end, math.inf))
-            graph.add_node(transition.node, _label_width(transition), _LABEL_HEIGHT)
+            lines = min(1 + len(transition.condition) // geometry.LONGEST_LABEL, 4)
+            graph.add_node(transition.node, _label_width(transition), _LABEL_HEIGHT * lines)
             weight = 2 if first == ends[0] else 1
             graph.add_edge(nodes[first], transition.node, weight=weight)
             graph.add_edge(transition.node, nodes[last], weight=weight)
