@@ -10,10 +10,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPainterPathStroker
 from PySide6.QtWidgets import QGraphicsItem, QStyleOptionGraphicsItem, QWidget
 
-from blockwright.editor.canvas.drawing import READABLE, arrow_head, detail, draw_badge, font, pen, text_width
+from blockwright.editor.canvas.drawing import READABLE, arrow_head, detail, font, pen, text_width
 from blockwright.editor.chart.curves import Box, Curve
-from blockwright.editor.chart.marks import draw_breakpoint, draw_problems, point_at, rect_of, tip
-from blockwright.editor.chart.sketch import ArrowSketch, Outlook
+from blockwright.editor.chart.marks import draw_breakpoint, draw_outlook, draw_problems, point_at, rect_of, tip
+from blockwright.editor.chart.sketch import ArrowSketch
 from blockwright.editor.chart.states import StateItem
 from blockwright.editor.theme import Colors, faded
 
@@ -25,7 +25,6 @@ _PADDING = 5.0
 _LETTERS_IN_A_LINE = 30
 _MOST_LINES = 4
 _HEAD = 10.0
-_OUTLOOKS = {Outlook.HOLDS: ("✓", "active"), Outlook.WAITS: ("…", "warning"), Outlook.FAILS: ("✗", "muted")}
 
 
 def path_of(curve: Curve) -> QPainterPath:
@@ -161,8 +160,7 @@ class LabelItem(QGraphicsItem):
             self._paint_text(painter, colors, edge if emphasis else colors.muted)
         draw_problems(painter, area.topRight() + QPointF(1, -1), arrow.diagram.problems_of(arrow.key), colors)
         if outlook := activity.outlooks.get(arrow.key):
-            glyph, ink = _OUTLOOKS[outlook]
-            draw_badge(painter, area.bottomRight() + QPointF(2, -1), glyph, getattr(colors, ink))
+            draw_outlook(painter, area.bottomRight() + QPointF(3, -2), outlook, colors)
         if arrow.key in activity.breakpoints:
             draw_breakpoint(painter, area.topLeft(), colors)
 

@@ -51,8 +51,8 @@ class Sketch:
 class Outlook(Enum):
     """What stands between an arrow and its being taken."""
 
-    HOLDS = "Its condition holds."
-    WAITS = "Its guard holds, and it waits for its event."
+    NEXT = "Its guard holds, and the block's next step takes it."
+    HOLDS = "Its guard holds, but it waits for its event or for its turn."
     FAILS = "Its guard is false."
 
 

@@ -8,11 +8,12 @@ from PySide6.QtWidgets import QApplication, QGraphicsScene, QMenu
 
 from blockwright.editor.canvas.arranging import united
 from blockwright.editor.chart.arrows import ArrowItem
+from blockwright.editor.chart.ecc import ChartScene
 from blockwright.editor.chart.ecc_canvas import ChartCanvas
 from blockwright.editor.chart.marks import box_of, spot
 from blockwright.editor.chart.placement import vacancy
 from blockwright.editor.chart.states import RowItem, StateItem
-from blockwright.editor.theme import icon
+from blockwright.editor.theme import LIGHT, icon
 from blockwright.editor.view import View
 from blockwright.editor.widgets import column
 from blockwright.editor.workspace import Workspace
@@ -61,7 +62,8 @@ class ChartView(View[Document]):
             self.canvas.editor.commit()
 
     def picture(self) -> QGraphicsScene:
-        return self.scene
+        """A scene of its own: in the light theme, with nothing selected and nothing live."""
+        return ChartScene(self.document, LIGHT)
 
     def cut(self) -> None:
         if self._states():

@@ -12,8 +12,9 @@ from PySide6.QtWidgets import QApplication, QGraphicsScene, QSplitter, QToolButt
 from blockwright.editor.interface.picture import BlockPicture
 from blockwright.editor.interface.pins import NOUNS, Column, Pin, Row
 from blockwright.editor.interface.table import PinsTable
+from blockwright.editor.network.preview import block_scene
 from blockwright.editor.text.names import type_names
-from blockwright.editor.theme import icon
+from blockwright.editor.theme import LIGHT, icon
 from blockwright.editor.view import View
 from blockwright.editor.widgets import column, label, popup_menu, row, scrolling, tool_button
 from blockwright.editor.workspace import Workspace
@@ -122,7 +123,8 @@ class InterfaceView(View[Document]):
                 table.commitData(editor)
 
     def picture(self) -> QGraphicsScene | None:
-        return self.preview.diagram
+        subject = self._declaring
+        return block_scene(subject, LIGHT) if isinstance(subject, BlockType) else None
 
     def delete(self) -> None:
         if pins := [pin for table in self.tables.values() for pin in table.chosen()]:

@@ -73,8 +73,8 @@ class CodeEditor(QPlainTextEdit):
     # The text
 
     def text(self) -> str:
-        """With the line ends that it came with. `toPlainText` would turn a no-break space into a plain one."""
-        return self.document().toRawText().replace("\u2029", "\r\n" if "\r\n" in self._handed else "\n")
+        """`toPlainText` would turn a no-break space into a plain one."""
+        return self.document().toRawText().replace("\u2029", "\n")
 
     def load(self, text: str, language: Language | None = None) -> None:
         """Starts on another text."""
@@ -89,10 +89,7 @@ class CodeEditor(QPlainTextEdit):
         if text == self._handed:
             return
         self._pause.stop()
-        old, new = self.text().replace("\r\n", "\n"), text.replace("\r\n", "\n")
-        self._handed = text
-        if old == new:
-            return
+        old, new, self._handed = self.text(), text, text
         head = _shared_start(old, new)
         tail = _shared_start(old[head:][::-1], new[head:][::-1])
         cursor = self.cursor_over(old, Span(head, len(old) - tail))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from blockwright.editor.text.languages import language_of
+from blockwright.editor.text.offsets import line_span
 from blockwright.editor.text.view import CodeView
 from blockwright.editor.widgets import column
 from blockwright.editor.workspace import Workspace
@@ -32,18 +33,13 @@ class TextView(CodeView[TextDocument]):
 
     def show_diagnostics(self) -> None:
         self.editor.show_problems(
-            replace(each, span=each.span or self._line(each.line or 1)) for each in self.diagnostics
+            replace(each, span=each.span or line_span(self.document.text, each.line or 1)) for each in self.diagnostics
         )
         self.pane.follow_cursor()
 
     def reveal(self, element: Element | None, span: Span | None = None) -> None:
         if span:
             self.editor.select_span(span)
-
-    def _line(self, number: int) -> Span:
-        *before, line = self.document.text.split("\n")[:number]
-        start = sum(len(each) + 1 for each in before)
-        return Span(start, start + len(line))
 
     def _store(self, text: str) -> None:
         self.apply(texts.set_text(self.document, text))

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import re
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import count
 
 from blockwright.engine.interpreter import Interpreter
 from blockwright.engine.steps import Step
@@ -70,3 +73,30 @@ def reader(interpreter: Interpreter, channel: Channel) -> Callable[[Step], float
         return number / unit
 
     return read
+
+
+def title_of(channel: Channel, system: System) -> str:
+    return channel.name.removesuffix("@") or system.name
+
+
+def is_inner_input(channel: Channel, system: System) -> bool:
+    """Such a pin mostly repeats some output."""
+    pin = system.signals.get(channel.name) or system.events.get(channel.name)
+    return bool(pin and pin.is_input and pin.instance)
+
+
+def telling_first(system: System, mentioned: str = "") -> list[Channel]:
+    """All channels: those that a text such as the study's properties names, their blocks' others, the outermost."""
+    words = set(re.findall(r"[\w.]*\w@?|@", mentioned.lower()))
+    found = channels(system)
+    near = {channel.instance for channel in found if channel.name.lower() in words}
+    counts: defaultdict[tuple[Shape, bool], count[int]] = defaultdict(count)
+    # Among equals the shapes take turns, so that the first few are not all of a kind.
+    turns = {it: next(counts[it.shape, it.instance in near]) for it in found if not is_inner_input(it, system)}
+
+    def rank(channel: Channel) -> tuple[bool, bool, bool, int, int]:
+        depth = channel.instance.count(".") + bool(channel.instance)
+        named, repeats = channel.name.lower() in words, is_inner_input(channel, system)
+        return not named, repeats, channel.instance not in near, depth, turns.get(channel, 0)
+
+    return sorted(found, key=rank)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from blockwright.engine.interpreter import Interpreter
 from blockwright.engine.steps import Incident, Move, Step
 
-_INCIDENTS_KEPT = 1000
+INCIDENTS_KEPT = 1000
 
 
 class History:
@@ -19,6 +19,7 @@ class History:
         self._moves: list[Move] = []
         self._plain: dict[int, Move] = {}
         self._window = [first]
+        self.report: Callable[[int], None] | None = None  # hears of each checkpoint passed, and may raise to cancel
         self.times = array("q", [first.time])
         self.incidents: list[tuple[int, Incident]] = [(0, incident) for incident in first.incidents]
 
@@ -37,8 +38,10 @@ class History:
             self._window = [step]
         elif self._window[-1].number == step.number - 1:
             self._window.append(step)
-        if step.incidents and len(self.incidents) < _INCIDENTS_KEPT:
+        if step.incidents and len(self.incidents) < INCIDENTS_KEPT:
             self.incidents += ((step.number, incident) for incident in step.incidents)
+        if self.report and step.number % self._stride == 0:
+            self.report(step.number)
 
     def cut(self, last: int) -> None:
         """Forgets what came after step `last`."""
@@ -50,6 +53,8 @@ class History:
         block, offset = divmod(number, self._stride)
         if self._window[0] is not self._checkpoints[block]:
             self._window = [self._checkpoints[block]]
+            if self.report:
+                self.report(number)
         while len(self._window) <= offset:
             previous = self._window[-1]
             self._window.append(self._interpreter.step(previous, self._moves[previous.number]))

@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
-from array import array
+import math
+import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import cache
+from functools import cache, partial
 
 from blockwright.engine.confirmation import ExactRun
 from blockwright.engine.debug.breakpoints import Breakpoint, Test
-from blockwright.engine.debug.channels import Channel, reader
+from blockwright.engine.debug.channels import happens
+from blockwright.engine.debug.columns import Columns
 from blockwright.engine.debug.history import History
 from blockwright.engine.lowering import Purpose, lower
+from blockwright.engine.observation import observer
+from blockwright.engine.questions import expression
 from blockwright.engine.script import DEFAULT_LIMIT, Row, Script, columns, fault_column
 from blockwright.engine.simulator import Simulator
 from blockwright.engine.steps import FORCE, Move, Step
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import Edge, Happening, Role, System
 from blockwright.engine.transcript import Transcriber, stimuli_text
+from blockwright.model.code import Expr
 from blockwright.model.datatypes import Value
 from blockwright.model.diagnostics import InputError
 from blockwright.model.study import Semantics
+from blockwright.model.values import format_value
 
 
 class Grain(Enum):
@@ -33,9 +39,10 @@ class Grain(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Halt:
-    """Why a session stopped short. With no breakpoint, there was nothing more to do."""
+    """Why a session stopped short. If it has neither, there was nothing more to do."""
 
     breakpoint: Breakpoint | None = None
+    arrived: bool = False  # at the end of its grain
 
 
 class Session:
@@ -52,9 +59,13 @@ class Session:
         self.held: dict[str, Value] = {}  # forced again before every step
         self.settable = columns(self.system)
         self._script = Script(self.simulator)
-        self._columns: dict[Channel, tuple[array[float], Callable[[Step], float]]] = {}
+        self.columns = Columns(self.interpreter, self.history)
         self._function = cache(self.interpreter.function)
+        self._happens = cache(partial(happens, self.interpreter))
         self._sync = subject.semantics is Semantics.SYNC
+        self._faults = {fault_column(name): variable for name, variable in self.system.faults.items()}
+        events = (control for control in self.system.controls.values() if control.is_event and self._sync)
+        self._root_events = {variable.name for control in events for variable in control.variables}
 
     @classmethod
     def showing(cls, subject: Subject, system: System, moves: Iterable[Move | None]) -> Session:
@@ -89,8 +100,7 @@ class Session:
     def _branch(self) -> None:
         if self.step.number < self.last:
             self.history.cut(self.step.number)
-            for values, _ in self._columns.values():
-                del values[self.step.number + 1 :]
+            self.columns.cut(self.step.number)
 
     def give(self, path: str, value: Value = True) -> None:
         """Fires an event, or sets an input, a stand-in's output or a variable: anything in `settable`."""
@@ -98,14 +108,24 @@ class Session:
         self._branch()
         self._script.apply(Row({path: value}))
 
+    def hold(self, path: str, value: Value) -> None:
+        """Forces a value, now and before every later step, until it is taken out of `held`."""
+        self.give(path, value)
+        self.held[path] = value
+
     def set_fault(self, name: str, failed: bool) -> None:
         self.give(fault_column(name), failed)
 
-    def wait_until(self, time: int) -> None:
+    def wait_until(self, moment: int) -> None:
         """For a run in real time: lets virtual time pass while the network rests and no deadline comes."""
         deadline = self.simulator.deadline()
-        if self.step.number == self.last and not self.simulator.choices() and (deadline is None or time < deadline):
-            self.simulator.wait_until(time)
+        if self.step.number == self.last and not self.simulator.choices() and (deadline is None or moment < deadline):
+            self.simulator.wait_until(moment)
+
+    def is_idle(self) -> bool:
+        """Whether only a stimulus can lead to another step."""
+        simulator = self.simulator
+        return self.step.number == self.last and not simulator.choices() and simulator.deadline() is None
 
     def choices(self) -> dict[int, str]:
         """The commands that can take the next step, with their names."""
@@ -127,16 +147,21 @@ class Session:
                 if self.value(path) != value:
                     self._script.apply(Row({path: value}))
             self.history.append(self._script.step(command))
+            self.columns.take(self.step)
         return next((Halt(point) for point, test in self.breakpoints.items() if test(before, self.step)), None)
 
-    def run(self, count: int, until: int | None = None) -> Halt | None:
-        return next(filter(None, (self.forward(until=until) for _ in range(count))), None)
-
-    def advance(self, grain: Grain, limit: int = 10_000) -> Halt | None:
-        """Gives up after `limit` steps, since a network may never come to rest."""
-        for _ in range(limit):
-            if (halt := self.forward()) or self._completes(grain):
+    def run(
+        self, count: int, until: int | None = None, grain: Grain | None = None, seconds: float = math.inf
+    ) -> Halt | None:
+        """At most `count` steps, and no longer than `seconds` of the wall clock. None if one of those two ended it."""
+        deadline = time.monotonic() + seconds
+        for _ in range(count):
+            if halt := self.forward(until=until):
                 return halt
+            if grain and self._completes(grain):
+                return Halt(arrived=True)
+            if time.monotonic() > deadline:
+                break
         return None
 
     def _completes(self, grain: Grain) -> bool:
@@ -164,10 +189,32 @@ class Session:
 
     def value(self, path: str) -> Value:
         """A signal's value. For an input of the environment, what it offers, which the block may not have read."""
+        return self._function(self._holder(path))(self._seen())
+
+    def text(self, path: str) -> str:
+        return format_value(self.value(path), self._holder(path).type)
+
+    def _holder(self, path: str) -> Expr:
         control = self.system.controls.get(path)
-        return self._function(
-            control.variables[0] if control and not control.is_event else self.system.signals[path].value
-        )(self._seen())
+        if control and not control.is_event:
+            return control.variables[0]
+        return self.system.signals[path].value if path in self.system.signals else self._faults[path]
+
+    def happened(self, event: str) -> bool:
+        return self._happens(event)(self.step)
+
+    def watch(self, text: str) -> Callable[[], str]:
+        """What tells an expression's value at the moment on show. Raises `InputError`."""
+        expr = expression(text, self.system)
+        observe = observer(self.system, expr)
+        return lambda: format_value(observe(replace(self.step, state=tuple(self._seen()))), expr.type)
+
+    def takes_next(self, edge: Edge) -> bool:
+        """Whether its block's next step takes the transition."""
+        state = list(self._seen())
+        for name in self._root_events - self.simulator.offered.keys():
+            state[self.interpreter.position[name]] = False
+        return bool(self._function(edge.enabled)(state))
 
     def state(self, instance: str) -> int:
         position = self.simulator.state[self.interpreter.position[self.system.machines[instance].state.name]]
@@ -200,24 +247,6 @@ class Session:
         offered = self.simulator.offered
         return [*found, *((path, "next tick") for path, held in controls if held and offered.get(held[0].name))]
 
-    def column(self, channel: Channel) -> array[float]:
-        """The channel's value in every step so far. Copy it: it grows and shrinks with the run."""
-        if channel not in self._columns:
-            self._columns[channel] = array("d"), reader(self.interpreter, channel)
-        self.fill_columns()
-        return self._columns[channel][0]
-
-    def drop_column(self, channel: Channel) -> None:
-        self._columns.pop(channel, None)
-
-    def fill_columns(self) -> None:
-        for step in self.history.steps(
-            min((len(values) for values, _ in self._columns.values()), default=self.last + 1)
-        ):
-            for values, read in self._columns.values():
-                if len(values) == step.number:
-                    values.append(read(step))
-
     def rows(self) -> list[Row]:
         """The stimuli that give this run."""
         system, steps = self.system, self.history.steps()
@@ -242,11 +271,16 @@ class Session:
     def replayed_on(self, subject: Subject) -> Session:
         """The same stimuli on an edited model or under another execution model, at the same step if it has one."""
         session = Session(subject, self.simulator.seed)
+        if session.system == self.system:
+            self.subject = subject
+            return self
+        session.history.report = self.history.report
         rows, same = self.rows(), subject.semantics is self.subject.semantics
         kept = (replace(row, values=session._fitting(row, self)) for row in rows)
         loose = (replace(row, after=None, choose="") for row in kept if row.values)
         session.play(kept if same else loose, self.last if same and not self.fixed else None if rows else self.last)
         session.seek(self.step.number if self.step.number < self.last else session.last)
+        session.history.report = None
         session.held = session._fitting(Row(self.held), self)
         for point in self.breakpoints:
             with suppress(InputError):

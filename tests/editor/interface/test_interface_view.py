@@ -30,7 +30,7 @@ def test_a_pin_is_added_and_named_and_the_picture_follows(view):
     click(view.buttons[INPUTS, Section.EVENT_INPUTS])
     type_text("KNOCK\n")
     assert [event.name for event in pins(view).event_inputs] == ["PUSH", "PULL", "KNOCK"]
-    assert "KNOCK" in svg_text(view.picture())
+    assert "KNOCK" in svg_text(view.preview.diagram)
 
 
 def test_tab_goes_on_to_the_type_which_is_completed(view):
@@ -100,7 +100,7 @@ def test_a_plug_is_added_with_a_real_type_and_drawn(view):
     type_text("timer\n")
     [plug] = pins(view).plugs
     assert view.workspace.project.find(plug.type_name, view.document)
-    assert "timer" in svg_text(view.picture())
+    assert "timer" in svg_text(view.preview.diagram)
 
 
 def test_a_problem_leads_to_its_row(view, workspace):

@@ -93,7 +93,8 @@ def test_line_ends_and_odd_characters_survive_an_edit(open_code, tmp_path):
     view = open_code(basic(tmp_path, "Odd", {"A": [("// a\u00a0b 😀\r\ncount := 1;", "")]}))
     press_keys("Ctrl+End")
     type_text(";")
-    assert code(view) == "// a\u00a0b 😀\r\ncount := 1;;"
+    view.commit()
+    assert "// a\u00a0b 😀&#13;&#10;count := 1;;".encode() in view.document.to_bytes()
 
 
 def test_an_error_is_underlined_as_one_types_and_goes_when_mended(open_code, tmp_path, qtbot):

@@ -1,0 +1,1 @@
+"""Signals over the steps of a run."""
