@@ -52,7 +52,7 @@ class Bubble(QLabel):
         self._timer = QTimer(self, singleShot=True, interval=6000)
         self._timer.timeout.connect(self.hide)
 
-    def say(self, text: str, at: QPoint, colors: Colors, *, refusal: bool) -> None:
+    def say(self, text: str, at: QPoint, colors: Colors, *, refusal: bool, leftwards: bool) -> None:
         fill, edge = (colors.error_fill, colors.error) if refusal else (colors.panel, colors.border)
         style = f"background: {fill.name()}; color: {colors.text.name()}; border: 1px solid {edge.name()};"
         style += "border-radius: 6px; padding: 5px 8px;"
@@ -61,7 +61,7 @@ class Bubble(QLabel):
             self.setText(text)
             width = min(380, self.fontMetrics().size(0, text).width() + 34)
             self.resize(width, self.heightForWidth(width))
-        keep_inside(self, at + QPoint(14, 18))
+        keep_inside(self, at + QPoint(-14 - self.width() if leftwards else 14, 18))
         self.show()
         self.raise_()
         self._timer.start()

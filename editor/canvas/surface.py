@@ -17,6 +17,7 @@ SMALLEST_ZOOM, LARGEST_ZOOM = 0.02, 4.0
 _ZOOM_STEP = 1.25
 _FIT_MARGIN = 36
 _SHEET = 1e7
+_CRISP = 0.49  # lines at whole coordinates then run through the middle of pixels, yet points still round to them
 _DOT_SPACING = 16  # the least, on the screen
 
 
@@ -55,7 +56,7 @@ class Surface(QGraphicsView):
         about = self.viewport().rect().center() if about is None else about
         anchor = self.mapToScene(about)
         zoom = min(max(zoom, SMALLEST_ZOOM), LARGEST_ZOOM)
-        self.setTransform(QTransform.fromScale(zoom, zoom))
+        self.setTransform(QTransform(zoom, 0, 0, zoom, _CRISP, _CRISP))
         self.pan_by(about - self.mapFromScene(anchor))
         self.moved.emit()
 

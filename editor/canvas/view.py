@@ -110,10 +110,10 @@ class Canvas(Surface):
         if gesture := self._end_gesture():
             gesture.cancel()
 
-    def say(self, text: str, point: QPointF | None = None, *, refusal: bool = True) -> None:
+    def say(self, text: str, point: QPointF | None = None, *, refusal: bool = True, leftwards: bool = False) -> None:
         """Show a sentence beside a point of the scene, by default the pointer."""
         at = self._at if point is None else self.mapFromScene(point)
-        self.bubble.say(text, at, self.diagram.colors, refusal=refusal)
+        self.bubble.say(text, at, self.diagram.colors, refusal=refusal, leftwards=leftwards)
 
     def hush(self) -> None:
         self.bubble.hide()

@@ -33,6 +33,7 @@ from blockwright.model.elements import BlockKind, WireKind
 from blockwright.model.geometry import LINE, block_shape, parameter_width
 
 _NOTCH = 7.0
+_SWELL = 2.0  # the outline stands this far off the first and the last row
 _TEXT_INSET = 8.0
 _CAPTION = 13.0
 _LEFT, _RIGHT, _CENTRE = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight, Qt.AlignmentFlag.AlignHCenter
@@ -68,7 +69,7 @@ class BlockItem(Part, Node):
         self.values = {port: _value_box(port) for port in self.ports if port.figure.parameter and not port.figure.wired}
         self._height = form.height + (_CAPTION if figure.resource else 0)
         left = min((box.left() for box in self.values.values()), default=0)
-        self._bounds = QRectF(left, 0, form.width - left, self._height) + QMarginsF(10, 2, 10, 5)
+        self._bounds = QRectF(left, 0, form.width - left, self._height) + QMarginsF(10, 2, 10, 7)
         vars(self).pop("_drawing", None)
 
     def outline(self) -> QRectF:
@@ -94,7 +95,7 @@ class BlockItem(Part, Node):
 
     def obstacles(self) -> Iterator[Box]:
         x, y = round(self.x()), round(self.y())
-        yield x - STUB, y - 2, x + self.form.width + STUB, y + self._height + 6
+        yield x - STUB, y - 2, x + self.form.width + STUB, y + self._height + 9
         for port, box in self.values.items():
             yield label_box(x + box.left(), x + box.right(), port.spot[1])
 
@@ -118,7 +119,7 @@ class BlockItem(Part, Node):
         line = Qt.PenStyle.DashLine if unsure else Qt.PenStyle.SolidLine
         painter.strokePath(drawing.body, pen(edge, 1.7 if selected else 1.2, line))
         if self.figure.kind in _NESTING:
-            bottom = self.form.height + 2.5
+            bottom = self.form.height + _SWELL + 3
             painter.setPen(pen(edge, 1.2))
             painter.drawLine(QPointF(5, bottom), QPointF(self.form.width - 5, bottom))
         if self.values:
@@ -132,27 +133,27 @@ class BlockItem(Part, Node):
     def _drawing(self) -> _Drawing:
         """Made when first painted, so that a large network opens without measuring every text."""
         width, neck, body, height = self.form.width, self.form.neck_top, self.form.body_top, self.form.height
-        right = [(width, LINE), (width, neck + 3), (width - _NOTCH, neck + 3)]
-        right += [(width - _NOTCH, body - 3), (width, body - 3), (width, height)]
+        right = [(width, LINE - _SWELL), (width, neck + 3), (width - _NOTCH, neck + 3)]
+        right += [(width - _NOTCH, body - 3), (width, body - 3), (width, height + _SWELL)]
         corners = [*right, *((width - x, y) for x, y in reversed(right))]
         outline = rounded_path([QPointF(x, y) for x, y in corners], 4, closed=True)
         band = QPainterPath()
-        band.addRect(QRectF(_NOTCH, neck + 1, width - 2 * _NOTCH, LINE - 2))
+        band.addRect(QRectF(0, 0, width, body - 2))
         values = QPainterPath()
         for box in self.values.values():
             values.addRoundedRect(box, 3, 3)
-        return _Drawing(outline, band, values, PinGlyphs(self.ports), [*self._titles(), *self._pin_labels()])
+        return _Drawing(outline, outline & band, values, PinGlyphs(self.ports), [*self._titles(), *self._pin_labels()])
 
     def _titles(self) -> Iterator[Label]:
         figure = self.figure
-        box = self.name_box().adjusted(-6, -1, 6, -1)
+        box = self.name_box().adjusted(-6, -2, 6, -2)
         yield label(figure.name, fitting_font([figure.name], box.width(), TEXT_SIZE + 1, bold=True), box, _CENTRE)
         box = self.type_box().adjusted(2, 0, -2, 0)
         type_name = figure.type_name.rpartition("::")[2] or ("?" if figure.missing else "subapp")
         face = fitting_font([type_name], box.width(), TEXT_SIZE, italic=True)
         yield label(type_name, face, box, _CENTRE, "error" if figure.missing else "muted")
         if figure.resource:
-            box = QRectF(-8, self.form.height + 3, self.form.width + 16, _CAPTION - 2)
+            box = QRectF(-8, self.form.height + 6, self.form.width + 16, _CAPTION - 2)
             yield label(figure.resource, font(9), box, _CENTRE, "muted")
         for port, box in self.values.items():
             text_box = box.adjusted(3, 0, -3, 0)

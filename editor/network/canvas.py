@@ -182,7 +182,7 @@ class NetworkCanvas(Canvas):
         if self.read_only or not isinstance(block, BlockItem):
             return
         end = self.diagram.wiring.setting(port.key.block, pin.name)
-        words = ("TRUE", "FALSE") if pin.type_name == "BOOL" else ()
+        words: tuple[str, ...] = ("TRUE", "FALSE") if pin.type_name == "BOOL" else ()
         if end and isinstance(end.type, Enumeration):
             words = tuple(f"{end.type.name}#{value}" for value in end.type.values)
         area = port.beside(max(70, block.values[port].width() if port in block.values else 0), LINE, 6)

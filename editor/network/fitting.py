@@ -21,7 +21,7 @@ def refuses(verdict: Diagnostic | None) -> bool:
 def loose_end(wiring: Wiring, key: PinKey) -> Pin | None:
     """The pin that a wire hangs from, as a block would have it."""
     end = wiring.end(key.end, key.is_source, key.kind)
-    return None if end is None else replace(end.pin, is_input=not key.is_source)
+    return None if end is None else end.pin._replace(is_input=not key.is_source)
 
 
 def best_pin(wiring: Wiring, loose: Pin | None, face: Face) -> Pin | None:
@@ -32,7 +32,7 @@ def best_pin(wiring: Wiring, loose: Pin | None, face: Face) -> Pin | None:
     if not candidates:
         return None
     empty = replace(wiring.network, instances=(), connections=())
-    trial = Wiring(wiring.namespace, empty, NO_BORDER, {"old": Face("", (replace(loose, name="pin"),)), "new": face})
+    trial = Wiring(wiring.namespace, empty, NO_BORDER, {"old": Face("", (loose._replace(name="pin"),)), "new": face})
     ranked = []
     for place, pin in enumerate(candidates):
         ends = ("old.pin", f"new.{pin.name}")

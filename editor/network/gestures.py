@@ -52,8 +52,8 @@ class DrawWire(Gesture):
         makes_pin = target is None and self._makes_pin(pointer)
         if self._scene.border:
             self._scene.border.invite(not self._anchor.key.is_source if makes_pin else None)
-        if verdict:
-            self.canvas.say(f"{verdict.message} {verdict.hint}".strip(), refusal=refuses(verdict))
+        if target and verdict:
+            self._explain(verdict, target)
         elif makes_pin:
             self.canvas.say(f"Make an {'output' if self._anchor.key.is_source else 'input'} for it", refusal=False)
         else:
@@ -72,16 +72,23 @@ class DrawWire(Gesture):
         if target := self._target(pointer):
             verdict = self._verdict(target)
             if verdict and refuses(verdict):
-                self.canvas.say(f"{verdict.message} {verdict.hint}".strip())
+                self._explain(verdict, target)
             else:
                 self.canvas.commands.connect(self._anchor.key.kind, *self._ends(target), self._replacing)
         elif self._makes_pin(pointer):
             self.canvas.commands.make_pin(self._anchor)
         elif self._wire is None and pointer.item is not self._anchor.host and not isinstance(pointer.item, BlockItem):
             self.canvas.search_block(pointer.point, wired_to=self._anchor.key)
+            if self._draft and self.canvas.search:
+                self.canvas.search.keep_in_sight(self._draft)
 
     def click(self, pointer: Pointer) -> None:
         self._scene.select([self._wire or self._anchor.host])
+
+    def _explain(self, verdict: Diagnostic, target: Port) -> None:
+        """On the outer side of the pin, so that the block's other pins stay in sight."""
+        text = f"{verdict.message} {verdict.hint}".strip()
+        self.canvas.say(text, target.point, refusal=refuses(verdict), leftwards=not target.key.is_source)
 
     def _begin(self) -> DraftWire:
         self._draft = DraftWire(self._scene.colors, self._anchor.key.kind)

@@ -202,7 +202,7 @@ class _Overlay(QGraphicsItem):
         if facts.state and isinstance(self._host, BlockItem):
             form = self._host.form
             width = min(text_width(facts.state, font(10)) + 14, form.width + 20)
-            self._pills.append((QRectF((form.width - width) / 2, form.height + 3, width, 14), facts.state))
+            self._pills.append((QRectF((form.width - width) / 2, form.height + 6, width, 14), facts.state))
         self._bounds = self._host.boundingRect()
         for box, _ in (*self._pills, *self._marks):
             self._bounds |= box + QMarginsF(1, 1, 1, 1)

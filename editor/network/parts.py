@@ -165,7 +165,7 @@ def _style(port: Port) -> tuple[str, bool]:
 def _paint_glyph(painter: QPainter, path: QPainterPath, style: tuple[str, bool], colors: Colors) -> None:
     token, filled = style
     color = getattr(colors, token)
-    painter.setPen(pen(color, 1.2))
+    painter.setPen(pen(color))
     painter.setBrush(color if filled else colors.block)
     painter.drawPath(path)
 

@@ -7,7 +7,15 @@ from itertools import islice
 
 from PySide6.QtCore import QEvent, QObject, QPoint, QRectF, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
-from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QPlainTextEdit, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import (
+    QApplication,
+    QFrame,
+    QGraphicsItem,
+    QHeaderView,
+    QPlainTextEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+)
 
 from blockwright.editor.canvas.drawing import font
 from blockwright.editor.canvas.overlays import editor_style, is_leaving, keep_inside
@@ -38,7 +46,7 @@ def ranked(entries: Iterable[Entry], text: str) -> list[Entry]:
 
     origins = list(Origin)
     scored = [
-        ((score, origins.index(entry.origin), len(entry.name) if words else 0, entry.name.lower()), entry)
+        ((score, origins.index(entry.origin), len(entry.name) if words else 0), entry)
         for entry in entries
         if (score := rank(entry)) is not None
     ]
@@ -62,6 +70,7 @@ class TypeSearch(QFrame):
         self._describe = describe
         self._choose = choose
         self.shown: list[Entry] = []
+        self._loose_wire: QGraphicsItem | None = None
         colors = canvas.diagram.colors
         self.setObjectName("typeSearch")
         self.setStyleSheet(
@@ -93,7 +102,14 @@ class TypeSearch(QFrame):
         else:
             self._narrow("")
 
+    def keep_in_sight(self, loose_wire: QGraphicsItem) -> None:
+        self._loose_wire = loose_wire
+        self._canvas.diagram.addItem(loose_wire)
+
     def dismiss(self) -> None:
+        if self._loose_wire:
+            self._canvas.diagram.removeItem(self._loose_wire)
+            self._loose_wire = None
         self.field.removeEventFilter(self)
         if self.field.hasFocus():
             self._canvas.setFocus()

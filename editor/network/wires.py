@@ -180,16 +180,16 @@ class DraftWire(QGraphicsItem):
         self._colors = colors
         self._kind = kind
         self._curve = QPainterPath()
-        self.refused = False
+        self._refused = False
 
     def show_path(self, path: Path, *, refused: bool = False) -> None:
         self.prepareGeometryChange()
-        self._curve, self.refused = curve_of(path), refused
+        self._curve, self._refused = curve_of(path), refused
 
     def boundingRect(self) -> QRectF:
         return self._curve.controlPointRect() + QMarginsF(5, 5, 5, 5)
 
     def paint(self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None) -> None:
-        color = self._colors.error if self.refused else kind_color(self._kind, self._colors)
+        color = self._colors.error if self._refused else kind_color(self._kind, self._colors)
         painter.strokePath(self._curve, pen(faded(color, 0.18), 7))
         paint_line(painter, self._curve, self._kind, color, self._colors)
