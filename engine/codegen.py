@@ -89,9 +89,9 @@ def _with(values: tuple[Value, ...], position: int, value: Value) -> tuple[Value
 
 
 def _endless(place: Place | None) -> Exception:
-    place = place or Place("the code")
+    place = place or Place("loop")
     where = f"{place.what} of '{place.instance}'" if place.instance else place.what
-    message = f"A loop in {where} did not end within {LOOP_LIMIT:,} rounds."
+    message = f"The {where} did not end within {LOOP_LIMIT:,} rounds."
     return refusal(
         "endless-loop", message, "Check its condition.", Path(place.file) if place.file else None, place.line
     )

@@ -94,7 +94,7 @@ def parse_study(text: str, file: Path | None) -> Study:
         place = re.search(r" \(at line (\d+), column \d+\)", str(error))
         cause = str(error).replace(place[0], "") if place else str(error)
         hint = "Write a path with / between its folders." if "\\" in cause else ""
-        line = int(place[1]) if place else None
+        line = int(place[1]) if place else len(text.splitlines())
         raise refusal("bad-study", f"This is not valid TOML: {cause}.", hint, file, line) from None
     return _Reader(Study(Path(), file, text=text)).study(table)
 

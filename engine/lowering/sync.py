@@ -11,7 +11,7 @@ from blockwright.engine.lowering.charts import Chart, assigned
 from blockwright.engine.lowering.services import Channels, default_answer, reply_to
 from blockwright.engine.lowering.timers import TIMERS, Timer
 from blockwright.engine.system import Actor, Chance, Command, Happening, Note, Part, Pick, Role, System, fault_chance
-from blockwright.engine.walk import mentioned
+from blockwright.engine.walk import Rewriter, mentioned, walk
 from blockwright.model.code import (
     FALSE,
     TRUE,
@@ -19,6 +19,7 @@ from blockwright.model.code import (
     Const,
     Expr,
     Stmt,
+    Temp,
     Var,
     all_of,
     any_of,
@@ -31,6 +32,10 @@ from blockwright.model.datatypes import BOOL, TIME
 from blockwright.model.resolved import Nature, Service
 
 
+def _replaced(expr: Expr, copies: dict[Expr, Expr]) -> Expr:
+    return Rewriter(lambda it: copies.get(it, it) if isinstance(it, Var) else it).expr(expr)
+
+
 class Synchronous:
     def __init__(self, builder: Builder) -> None:
         self._builder = builder
@@ -39,6 +44,7 @@ class Synchronous:
         self._sent: dict[Pin, Var] = {}  # output events of the last tick
         self._offered: dict[Pin, Var] = {}  # events that the environment picks
         self._picks: list[Pick] = []
+        self._wired: dict[Node, dict[str, Expr]] = {}  # what is on the wires into each block, between ticks
         self._values: dict[str, dict[str, Expr]] = {}
         self._starting = builder.declare("#starting", BOOL, True, Role.CONTROL) if builder.terms.start else FALSE
         self._present = cache(self._presence)
@@ -48,6 +54,7 @@ class Synchronous:
             self._declare(node)
         for node in builder.nodes:
             self._show(node)
+        self._saved = {node: self._loop_back(node) for node in builder.nodes if not node.has_network}
         self._channels = Channels(builder, self._values, self._send)
         self._published = {node: self._outbox(node) for node in self._channels.publishers}
 
@@ -58,8 +65,8 @@ class Synchronous:
         for node in builder.nodes:
             if not node.has_network:
                 first, tick = self._block(node)
-                start.append(Part(node.path, first))
-                parts.append(Part(node.path, tick))
+                start.append(self._part(node, first))
+                parts.append(self._part(node, tick))
         parts += self._faults()
         length = Const(TIME, builder.study.tick)
         begun = (assign(self._starting, False),) if builder.terms.start else ()
@@ -144,14 +151,35 @@ class Synchronous:
     def _send(self, node: Node, event: str) -> Body:
         return assign(self._sent[Pin(node.path, event, False)], True), Note(Happening.EMITTED, node.path, event)
 
+    def _loop_back(self, node: Node) -> dict[Expr, Expr]:
+        """A wire from a block to itself is a tick late too, but a part sees its own writes. So it reads copies."""
+        own = [self._sent[pin] for pin in node.event_pins(False) if pin in self._sent]
+        own += (self._held[pin] for pin in self._owned(node))
+        saved: dict[Expr, Expr] = {it: Temp(it.type, f"{it.name}#before") for it in own}
+        values = self._values[node.path]
+        self._wired[node] = {
+            pin.name: source
+            for pin in node.data_pins(True)
+            if (source := self._held.get(pin) or self._flat.wired(pin, self._read))
+        }
+        for name, source in self._wired[node].items():
+            if Pin(node.path, name, False) not in self._held:
+                values[name] = _replaced(source, saved)
+        return saved
+
+    def _part(self, node: Node, body: Body) -> Part:
+        used = {it for it in walk(body) if isinstance(it, Temp)}
+        return Part(node.path, (*(assign(copy, it) for it, copy in self._saved[node].items() if copy in used), *body))
+
     def _block(self, node: Node) -> tuple[Body, Body]:
         """What a block does in tick 0, and in each later tick."""
-        present = {pin.name: there for pin in node.event_pins(True) if (there := self._present(pin)) != FALSE}
+        waiting = {pin.name: there for pin in node.event_pins(True) if (there := self._present(pin)) != FALSE}
+        present = {event: _replaced(there, self._saved[node]) for event, there in waiting.items()}
         tick: list[Stmt] = [assign(self._sent[pin], False) for pin in node.event_pins(False) if pin in self._sent]
         for event, there in present.items():
             tick += when(there, (Note(Happening.RECEIVED, node.path, event),))
         if node.has_chart:
-            first, step = self._chart(node, present)
+            first, step = self._chart(node, waiting, present)
             return first, (*tick, step)
         tick += when(any_of(*present.values()), (Note(Happening.ACTIVE, node.path),))
         if node.block.service is Service.RESTART:
@@ -163,19 +191,14 @@ class Synchronous:
             return (), (*tick, *self._stand_in(node, present))
         return (), (*tick, *self._messages(node, present))
 
-    def _chart(self, node: Node, present: dict[str, Expr]) -> tuple[Body, Stmt]:
+    def _chart(self, node: Node, waiting: dict[str, Expr], present: dict[str, Expr]) -> tuple[Body, Stmt]:
+        values, wired = self._values[node.path], self._wired[node]
         # An input that the block's code writes has a variable, which each step fills from the wire again.
-        values = self._values[node.path]
-        wired = {
-            pin.name: source
-            for pin in node.data_pins(True)
-            if pin._replace(is_input=False) in self._held
-            and (source := self._held.get(pin) or self._flat.wired(pin, self._read))
-        }
-        refill = tuple(assign(values[name], source) for name, source in wired.items())
+        written = [name for name in wired if Pin(node.path, name, False) in self._held]
+        refill = tuple(assign(values[name], _replaced(wired[name], self._saved[node])) for name in written)
         chart = Chart(self._builder, node, values)
         seen = values | wired
-        chart.register([(TRUE, present, seen)])
+        chart.register([(TRUE, waiting, seen)])
         actions = cache(partial(chart.actions, send=partial(self._send, node)))
         active = Note(Happening.ACTIVE, node.path)
         return (*refill, *actions(0)), chart.step(present, lambda stage: (active, *refill, *actions(stage)), (), seen)

@@ -1,0 +1,160 @@
+"""The debugger's logic: going back, changing the past, breakpoints, explanations and saved runs."""
+
+import pytest
+
+from blockwright.engine.debug.breakpoints import Breakpoint, Trigger
+from blockwright.engine.debug.session import Grain, Session
+from blockwright.engine.debug.why import Explainer
+from blockwright.engine.script import parse_stimuli
+from blockwright.engine.subject import load
+from blockwright.engine.traces.reading import read_recording
+from blockwright.engine.traces.records import Recorder
+from blockwright.model.study import Semantics
+from blockwright.resources import EXAMPLES
+from support.cli import blockwright
+from support.models import application, basic, composite, study
+
+BOILER = EXAMPLES / "boiler" / "Boiler.fbt"
+
+
+def texts(reasons):
+    return [(reason.step, reason.text) for reason in reasons]
+
+
+def states(session):
+    return [step.state for step in session.history.steps()]
+
+
+def test_every_earlier_step_comes_back_as_it_was(folder):
+    study(
+        folder / "Relay.fbt",
+        'semantics = "sync"\n[chances]\nEI = 0.5\n[faults.f]\nat = "EO"\nprobability = 0.1\nrepair = 0.5',
+    )
+    session, seen = Session(load(folder / "Relay.fbt"), seed=3), []
+    for _ in range(700):
+        seen.append(session.step)
+        session.forward()
+    for number in (699, 0, 256, 255, 513):
+        session.seek(number)
+        assert session.step == seen[number]
+    session.back()
+    session.forward()
+    assert (session.step, session.last) == (seen[513], 700)
+
+
+def test_an_input_in_the_past_starts_a_new_future(folder):
+    session = Session(load(folder / "Relay.fbt", semantics=Semantics.SYNC))
+    session.run(5)
+    session.seek(2)
+    session.give("x", 7)
+    session.give("EI")
+    session.forward()
+    assert [Recorder(session.system).values(step)["y"] for step in session.history.steps()] == [0, 0, 0, 7]
+
+
+def test_stepping_by_event_and_until_rest(folder):
+    session = Session(load(application(folder, ["t: Twice", "r: Relay"], ["t.EO -> r.EI"])))
+    session.give("t.EI")
+    session.run(100, grain=Grain.EVENT)
+    assert (session.step.number, session.waiting()) == (3, [("r.EI", "queue")] * 2)
+    session.run(100, grain=Grain.REST)
+    assert (session.step.number, session.waiting()) == (5, [])
+    assert session.forward().breakpoint is None
+
+
+@pytest.mark.parametrize(
+    ("point", "step"),
+    [
+        (Breakpoint(Trigger.STATE, "controller", "OPENED"), 15),
+        (Breakpoint(Trigger.TRANSITION, "controller", "DO_OPEN", 1), 12),
+        (Breakpoint(Trigger.EVENT, "controller", "trigger"), 11),
+        (Breakpoint(Trigger.CONDITION, "", "cylinder.pressure > 245"), 5),
+    ],
+)
+def test_a_run_stops_at_a_breakpoint(point, step):
+    session = Session(load(BOILER))
+    session.add_breakpoint(point)
+    assert (session.run(100).breakpoint, session.step.number) == (point, step)
+
+
+def test_why_a_value_leads_back_through_the_copy_the_assignment_and_the_events(folder):
+    blocks = ["f: Fork", "a: Relay x=4", "b: Relay"]
+    session = Session(load(application(folder, blocks, ["f.B -> a.EI", "a.EO -> b.EI"], ["a.y -> b.x"])))
+    session.give("f.EI")
+    session.run(100, grain=Grain.REST)
+    assert texts(Explainer(session).why_value("b.x")) == [
+        (3, "b.x is 4."),
+        (3, "b.x was copied from a.y with its event."),
+        (2, "a.y := a.x, in algorithm doRUN0."),
+        (2, "a took <0> RUN -> RUN on EI."),
+        (1, "f.B sent the event to a.EI."),
+        (1, "f took <0> IDLE -> GO on EI."),
+        (1, "f.EI came from outside."),
+    ]
+
+
+def test_an_input_with_no_with_is_explained(folder):
+    basic(folder, "Deaf", {"S": []}, ["S -> S: EI"], takes=["EI"], inputs=["x: INT"])
+    session = Session(load(application(folder, ["a: Relay x=4", "d: Deaf"], ["a.EO -> d.EI"], ["a.y -> d.x"])))
+    session.give("a.EI")
+    session.run(100, grain=Grain.REST)
+    assert "No input event has it in its WITH list" in Explainer(session).why_value("d.x")[-1].text
+
+
+def test_why_not_names_the_false_part_or_the_transition_that_went_first(folder):
+    transitions = ["S -> A: EI[x > 0 AND x < 3]", "S -> B: EI", "S -> C: EI", "S -> C: OTHER"]
+    model = basic(
+        folder, "Pick", {name: [] for name in "SABC"}, transitions, takes=["EI x", "OTHER"], inputs=["x: INT"]
+    )
+    session = Session(load(model))
+    session.give("x", 5)
+    session.give("EI")
+    session.forward()
+    answers = [Explainer(session).why_not("", edge)[0].text for edge in session.system.machines[""].edges]
+    assert answers == [
+        "x < 3 was false: x = 5.",
+        "It did fire.",
+        "<1> S -> B on EI has a higher priority, and went first.",
+        "The event OTHER was not there.",
+    ]
+
+
+def busy_plant(folder):
+    blocks = ["t: Twice", "r: Relay", "c: E_CYCLE DT=T#7ms", "l: Last"]
+    wires = ["go -> t.EI", "t.EO -> r.EI", "c.EO -> l.P", "r.EO -> l.Q"]
+    return composite(folder, "Top", blocks, wires, ["time -> r.x"], takes=["go time"], inputs=["time: INT"])
+
+
+@pytest.mark.parametrize("semantics", Semantics)
+def test_a_run_saved_as_stimuli_plays_again_whatever_the_seed(folder, semantics):
+    subject = load(busy_plant(folder), semantics=semantics)
+    session = Session(subject, seed=1)
+    for path, value, steps in [("c.START", True, 2), ("time", 3, 0), ("go", True, 3), ("go", True, 25), ("r.n", 50, 4)]:
+        session.give(path, value)
+        session.run(steps)
+    again = Session(subject, seed=2)
+    again.play(parse_stimuli(session.stimuli(), again.system), session.last)
+    assert states(again) == states(session)
+
+
+@pytest.mark.parametrize("semantics", Semantics)
+@pytest.mark.parametrize("suffix", [".csv", ".json"])
+def test_a_written_trace_loads(folder, semantics, suffix):
+    model, trace = busy_plant(folder), folder / f"trace{suffix}"
+    (folder / "in.csv").write_text("(time),go,time,c.START\n0,0,1,1\n9,1,4,0\n20,1,5,0\n")
+    arguments = ["--semantics", semantics, "--stimuli", folder / "in.csv", "--until", "30ms", "--seed", 4, "--json"]
+    outcome = blockwright("simulate", model, *arguments, "-o", folder / "trace.csv")
+    (folder / "trace.json").write_text(outcome.out)
+    session = Session(load(model, semantics=semantics))
+    recording = read_recording(trace, session.system)
+    session.play(recording.rows, recording.steps)
+    assert [Recorder(session.system).record(step) for step in session.history.steps()] == outcome.records
+
+
+def test_after_an_edit_the_run_is_replayed_on_the_new_model(folder):
+    session = Session(load(application(folder, ["a: Relay x=1", "gone: Relay"])))
+    for path in ("a.EI", "gone.EI", "a.EI"):
+        session.give(path)
+        session.forward()
+    edited = session.replayed_on(load(application(folder, ["a: Relay x=2"])))
+    assert (edited.value("a.y"), edited.value("a.n")) == (2, 2)
