@@ -60,6 +60,8 @@ class Panels(QObject):
             self._window.resizeDocks(
                 docks, [size] * len(docks), Qt.Orientation.Horizontal if wide else Qt.Orientation.Vertical
             )
+            if wide:
+                self._window.resizeDocks(docks, [self._window.height()] * len(docks), Qt.Orientation.Vertical)
             for dock in reversed(docks):
                 dock.raise_()
 

@@ -51,9 +51,7 @@ class Studies:
         """The study in use. A model that has none gets a blank one, which is saved only if it is edited."""
         if model not in self._in_use:
             path = _path_of(model)
-            text = TextDocument.new(
-                f"model = {json.dumps(path.name, ensure_ascii=False)}\n", path.with_suffix(STUDY_SUFFIX)
-            )
+            text = TextDocument.new(_blank_text(path), path.with_suffix(STUDY_SUFFIX))
             self._blank[text] = text.text
             self.use(model, text)
         return self._in_use[model]
@@ -118,6 +116,14 @@ class Studies:
 
     def is_blank(self, text: Stored) -> bool:
         return isinstance(text, TextDocument) and self._blank.get(text) == text.text
+
+    def follow_move(self, model: Document) -> None:
+        """A blank study has no file to move with its model."""
+        text, path = self._in_use.get(model), _path_of(model)
+        if text and self.is_blank(text):
+            text.path = path.with_suffix(STUDY_SUFFIX)
+            text.restore(_blank_text(path).encode())
+            self._blank[text] = text.text
 
     def saved(self, text: Stored) -> None:
         self._blank.pop(text, None)
@@ -195,3 +201,7 @@ class Studies:
 
 def _path_of(model: Document) -> Path:
     return model.path or Path(f"{model.content.name}.fbt")
+
+
+def _blank_text(model: Path) -> str:
+    return f"model = {json.dumps(model.name, ensure_ascii=False)}\n"

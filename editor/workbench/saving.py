@@ -13,11 +13,12 @@ from PySide6.QtCore import QObject
 from blockwright.editor import dialogs
 from blockwright.editor.page import Page
 from blockwright.editor.workbench.copies import copy_example, example_folder, save_copy
+from blockwright.editor.workbench.moving import save_and_move
 from blockwright.editor.workbench.new_document import suffix_of
 from blockwright.editor.workspace import is_installed
 from blockwright.model.diagnostics import InputError
 from blockwright.model.files.document import Document
-from blockwright.model.files.stored import Stored, save_all
+from blockwright.model.files.stored import Stored
 
 if TYPE_CHECKING:
     from blockwright.editor.window import Window
@@ -132,17 +133,17 @@ class Saver(QObject):
         return on_disk and (document in self.outdated or document.changed_on_disk())
 
     def _write(self, documents: list[Stored], then: Then, path: Path | None = None) -> None:
-        creates_files = any(not (each.path and each.path.exists()) for each in documents)
+        before = {each.path for each in documents if each.path and each.path.exists()}
         try:
             if path:
                 documents[0].save(path)
             else:
-                save_all(documents)
+                documents = save_and_move(self._workspace, documents)
         except InputError as error:
             self._window.report("Nothing was saved", error)
             return
         self._saved(documents)
-        if creates_files:
+        if any(each.path not in before for each in documents):
             self._workspace.refresh_project()
         then()
 
@@ -151,7 +152,8 @@ class Saver(QObject):
         for document in documents:
             self.outdated.discard(document)
             self._workspace.studies.saved(document)
-            self._workspace.document_saved.emit(document)
+            if document in self._workspace.documents:
+                self._workspace.document_saved.emit(document)
             if document.path and self._window.pages.page_of(document) and isinstance(document, Document):
                 self._window.opener.remember(document.path)
         self._workspace.say(f"Saved {listed(documents)}" if documents else "There is nothing new to save")

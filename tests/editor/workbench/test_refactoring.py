@@ -7,6 +7,7 @@ from blockwright.editor.workbench.status import Toast
 from blockwright.model.edits import general
 from blockwright.model.elements import Algorithm, Connection
 from blockwright.model.files.document import Document
+from blockwright.model.study import read_study
 from support.editor import (
     answer,
     back_to,
@@ -82,7 +83,7 @@ def test_a_rename_is_saved_in_all_files_and_undone_in_one_step(window, boiler):
 def test_a_rename_can_be_undone_from_any_file_that_it_changed(window, boiler, cylinder):
     open_page(window, boiler / "Boiler.fbt")
     press_keys("Ctrl+Z")
-    assert [each.title for each in window.workspace.documents if each.modified] == []
+    assert not any(map(window.workspace.unsaved, window.workspace.documents))
 
 
 def test_a_rename_waits_for_later_edits_in_another_file_to_be_undone(window, boiler, cylinder):
@@ -121,6 +122,29 @@ def test_a_rename_follows_the_project_of_the_tab_in_front(window, boiler, tmp_pa
     press_keys("Ctrl+S")
 
     assert Document.open(boiler / "Boiler.fbt").content.network.instances[0].type_name == "Tap"
+
+
+def test_a_renamed_type_moves_to_a_file_of_its_name_with_its_studies_and_back(window, boiler):
+    (boiler / "other.toml").write_text('model = "Boiler.fbt"\n')
+    before = snapshot(boiler)
+    open_page(window, boiler / "Boiler.fbt")
+    rename(window, None, "Kettle")
+    press_keys("Ctrl+S")
+    assert snapshot(boiler).keys() ^ before.keys() == {"Boiler.fbt", "Boiler.toml", "Kettle.fbt", "Kettle.toml"}
+    assert {read_study(path).model.name for path in boiler.glob("*.toml")} == {"Kettle.fbt"}
+    assert window.pages.tabText(window.pages.currentIndex()) == "Kettle.fbt"
+
+    press_keys("Ctrl+Z", "Ctrl+S")
+    assert snapshot(boiler) == before
+
+
+def test_a_renamed_type_never_replaces_another_file(window, boiler):
+    (boiler / "Tap.fbt").write_text("the user's own")
+    open_page(window, boiler / "Valve.fbt")
+    rename(window, None, "Tap")
+    press_keys("Ctrl+S")
+    assert (boiler / "Tap.fbt").read_text() == "the user's own"
+    assert Document.open(boiler / "Valve.fbt").content.name == "Tap"
 
 
 def test_a_duplicated_type_bears_its_new_name_inside(window, boiler):
