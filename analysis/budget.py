@@ -14,7 +14,7 @@ _REPORT_EVERY = 0.1  # seconds
 @dataclass(frozen=True, slots=True)
 class Limits:
     states: int = 100_000_000
-    seconds: float = 600.0
+    seconds: float = 300.0
     memory: int = 4096 * MEGABYTE  # bytes
     depth: int = 200  # steps that the solver unrolls
 

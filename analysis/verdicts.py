@@ -39,6 +39,7 @@ class Answer:
     run: Run | None = None
     reason: str = ""  # why it is undecided, or how it was decided; whole sentences
     approximations: tuple[str, ...] = ()  # each way in which the encoding allows more than the system does
+    allows_for_timers: bool = False  # it holds in the exact system, though this one has `approximations`
     bounded: bool = False  # the encoding holds only the states that are within the study's ranges
     error: float | None = None  # how far a number can be from the true one, relative to it
 

@@ -16,6 +16,7 @@ from blockwright.cli.check import check
 from blockwright.cli.compare import compare
 from blockwright.cli.edit import edit
 from blockwright.cli.examples import examples
+from blockwright.cli.export import export
 from blockwright.cli.layout import layout
 from blockwright.cli.options import say
 from blockwright.cli.query import query
@@ -32,6 +33,7 @@ COMMANDS: list[Callable[..., None]] = [
     check,
     query,
     compare,
+    export,
     layout,
     examples,
 ]

@@ -1,0 +1,176 @@
+"""How much of an engine's answer stands. Every answer passes through here, whichever engine gave it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property, partial
+
+from blockwright.analysis.evidence import shows
+from blockwright.analysis.existential import existential, one_run_shows
+from blockwright.analysis.verdicts import Answer, Run, Trace, Verdict
+from blockwright.engine.confirmation import ExactRun
+from blockwright.engine.formulas import (
+    Always,
+    ForAll,
+    Formula,
+    Logic,
+    Not,
+    Property,
+    Until,
+    atoms,
+    is_universal,
+    negated,
+    subformulas,
+)
+from blockwright.engine.interpreter import Interpreter
+from blockwright.engine.observation import observer
+from blockwright.engine.passes.slicing import completed, sliced
+from blockwright.engine.simulator import allows
+from blockwright.engine.steps import Step
+from blockwright.engine.subject import Subject
+from blockwright.engine.system import System
+from blockwright.model.diagnostics import InputError
+
+FAIRNESS = "No enabled block, queue or running timer is passed over for ever (fairness = true)."
+
+
+class _Doubt(Exception):
+    """Why an answer does not stand."""
+
+
+def needs_fairness(asked: Property) -> bool:
+    """Whether fairness can change the result. It rules out only endless paths, and no finite one."""
+    if asked.logic is not Logic.CTL:
+        return True
+    always = (node for node in subformulas(existential(asked.formula)) if isinstance(node, Always))
+    return any(node.bound is None or node.bound.timed for node in always)
+
+
+def without_fairness(subject: Subject) -> Subject:
+    return replace(subject, study=replace(subject.study, fairness=False))
+
+
+def survives_bounds(asked: Property, verdict: Verdict) -> bool:
+    """Whether a verdict stands although the encoding stopped at a range: a violation met on the way there does."""
+    if verdict.result is not False or asked.logic is Logic.MEASURE:
+        return False
+    if asked.logic is Logic.LTL:
+        return verdict.trace is not None
+    parts = list(subformulas(existential(asked.formula, positive=False)))
+    return not any(isinstance(part, Not) or (isinstance(part, Always) and not verdict.trace) for part in parts)
+
+
+class Referee:
+    """Turns the answers for one system into verdicts."""
+
+    def __init__(self, subject: Subject, system: System) -> None:
+        self._subject = subject
+        self._system = system
+
+    @cached_property
+    def _interpreter(self) -> Interpreter:
+        return Interpreter(self._system)
+
+    @cached_property
+    def _exact(self) -> ExactRun:
+        return ExactRun(self._subject, self._system)
+
+    def verdict(self, asked: Property, answer: Answer, engine: str) -> Verdict:
+        if answer.result is None:
+            return Verdict(asked.text, None, engine, reason=answer.reason)
+        try:
+            trace = self._vouched(asked, answer)
+        except _Doubt as doubt:
+            return Verdict(asked.text, None, engine, reason=str(doubt))
+        except InputError as error:
+            return Verdict(
+                asked.text, None, engine, reason=f"Its trace does not replay: {error.diagnostics[0].message}"
+            )
+        rests_on = () if answer.result is False and trace else self._assumptions(asked)
+        return Verdict(asked.text, answer.result, engine, trace, answer.reason, (), rests_on, answer.error)
+
+    def _assumptions(self, asked: Property) -> tuple[str, ...]:
+        system = self._system
+        fair = self._subject.study.fairness and len(system.commands) > 1 and needs_fairness(asked)
+        ranges = [path for path, control in system.controls.items() if control.external and control.bounds]
+        return (
+            *system.assumptions,
+            *([f"These inputs keep to their ranges: {', '.join(ranges)}."] if ranges else []),
+            *([FAIRNESS] if fair else []),
+        )
+
+    def _vouched(self, asked: Property, answer: Answer) -> Trace | None:
+        """The trace, if the answer has one. Raises `_Doubt` unless the answer stands."""
+        loose = (*(() if answer.allows_for_timers else self._system.approximations), *answer.approximations)
+        because = " ".join((*loose, "That can prove only what must hold on every path."))
+        if asked.logic is Logic.MEASURE:
+            if loose:
+                raise _Doubt(because)
+            return None
+        claim = asked.formula if answer.result else negated(asked.formula)
+        if asked.logic is Logic.CTL:
+            claim = existential(claim)
+        if is_universal(claim) and not (loose and _has_timed_until(claim)):
+            return self._replayed(Run(()), claim) if answer.run and not answer.result else None
+        linear = asked.logic is Logic.LTL or one_run_shows(claim)
+        if loose and not (answer.run and linear):
+            raise _Doubt(because)
+        if answer.run is None:
+            return None
+        if isinstance(asked.formula, ForAll) and asked.logic is Logic.LTL:
+            claim = negated(asked.formula.operand)
+        try:
+            trace = self._replayed(answer.run, claim, exactly=bool(loose))
+            whole = asked.logic is Logic.CTL or trace.loop is not None
+            trusting = not answer.approximations
+            if linear and not (whole and shows(trace, claim, partial(observer, self._system), trusting)):
+                raise _Doubt("The run that was found does not show it in the simulator.")
+        except _Doubt as doubt:
+            raise _Doubt(f"{doubt} {because}" if loose else f"{doubt} Please report this as a fault.") from None
+        return _without_standstill(trace)
+
+    def _replayed(self, run: Run, claim: Formula, exactly: bool = False) -> Trace:
+        """`exactly` asks that a loop, too, goes round for ever when timers keep time."""
+        system, interpreter = self._system, self._interpreter
+        moves = [move and completed(system, move) for move in run.moves]
+        steps = [interpreter.start()]
+        for move in moves:
+            last = steps[-1]
+            if not (allows(interpreter, last, move) if move else not self._enabled(last)):
+                raise _Doubt(f"The run that was found does not replay in the simulator, at step {len(steps)}.")
+            steps.append(interpreter.step(last, move) if move else Step(len(steps), last.time, last.state))
+        if run.loop is not None:
+            self._require_cycle(steps[run.loop :], claim)
+        if system.approximations:
+            times = self._exact.confirms(steps, run.loop if exactly else None)
+            if times is None:
+                raise _Doubt("The run that was found cannot happen when the timers keep time.")
+            steps = [replace(step, time=time) for step, time in zip(steps, times, strict=True)]
+        return Trace(system, tuple(steps), run.loop)
+
+    def _enabled(self, step: Step) -> list[int]:
+        return self._interpreter.enabled(step.state)
+
+    def _require_cycle(self, steps: list[Step], claim: Formula) -> None:
+        """Data that nothing depends on may differ from round to round."""
+        lasting = (it.name for it in sliced(self._system, atoms([claim])).variables if not it.transient)
+        positions = [self._interpreter.position[name] for name in lasting]
+        if len(steps) < 2 or any(repr(steps[0].state[at]) != repr(steps[-1].state[at]) for at in positions):
+            raise _Doubt("The loop that was found does not close in the simulator.")
+        starved = set.intersection(*(set(self._enabled(step)) for step in steps))
+        starved -= {step.move.command for step in steps[1:] if step.move}
+        if self._subject.study.fairness and any(self._system.commands[command].fair for command in starved):
+            raise _Doubt("The loop that was found is not fair.")
+
+
+def _has_timed_until(formula: Formula) -> bool:
+    """A step's time is an upper bound where timers are not exact, so it cannot prove that something comes late."""
+    return any(isinstance(node, Until) and node.bound and node.bound.timed for node in subformulas(formula))
+
+
+def _without_standstill(trace: Trace) -> Trace:
+    """A state with no successor is shown once, as a loop of no steps."""
+    steps = list(trace.steps)
+    while len(steps) > 1 and steps[-1].move is None:
+        steps.pop()
+    return trace if len(steps) == len(trace.steps) else Trace(trace.system, tuple(steps), len(steps) - 1)
