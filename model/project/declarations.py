@@ -107,7 +107,9 @@ class Declarations(Scope):
         checked = compile_value(text, datatype, scope, namespace.origin(what, element))
         if scope.met_unknown:
             return Compiled(None)
-        if checked.value is None and (placeholder := _PLACEHOLDER.search(text)):
+        if (checked.value is None or (is_generic(datatype) and text.startswith("%"))) and (
+            placeholder := _PLACEHOLDER.search(text)
+        ):
             message = f"{placeholder[0]} is filled in when 4diac deploys, so its block runs as a stand-in here."
             return Compiled(None, (namespace.report("placeholder", element, message, "Write the value itself."),))
         # A name that means nothing would pass as a string with no quotes.

@@ -271,15 +271,16 @@ def type_face(namespace: Namespace, type_name: str) -> Face | None:
 def instance_face(namespace: Namespace, instance: Instance) -> Face:
     """An instance's pins before its wires specialise them."""
     if instance.interface is not None:
-        return namespace.remember(
+        return namespace.keep(
             (instance_face, instance.node),
+            (instance,),
             lambda: Face("", interface_pins(namespace, instance.interface or Interface()), BlockKind.SUBAPPLICATION),
         )
     if instance.namespace.upper().startswith("IEC61499.") and (standard := namespace.standard(instance.type_name)):
         return declared_face(standard)  # a project may have a type of the same name in a namespace of its own
     settings = generated.settings_of(instance.attributes) if instance.attributes else generated.NO_SETTINGS
     key = (instance_face, instance.type_name, settings)
-    return namespace.remember(key, lambda: _configured_face(namespace, instance.type_name, settings))
+    return namespace.keep(key, (), lambda: _configured_face(namespace, instance.type_name, settings))
 
 
 def _configured_face(namespace: Namespace, type_name: str, settings: generated.Settings) -> Face:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import islice
+from operator import is_
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar, cast
 
@@ -13,7 +14,7 @@ from blockwright.model import builtin
 from blockwright.model.code import Const, Expr
 from blockwright.model.datatypes import DataType
 from blockwright.model.diagnostics import Diagnostic, InputError, Span, did_you_mean
-from blockwright.model.elements import BlockType, Definition, Element, GlobalConstants
+from blockwright.model.elements import BlockType, Definition, Element, GlobalConstants, SystemDefinition
 from blockwright.model.files.dialects import Dialect
 from blockwright.model.files.document import Document
 from blockwright.model.project import declarations
@@ -53,6 +54,7 @@ class Namespace(Scope):
         self.users: set[Namespace] = set()
         self._folder = folder
         self._memory: dict[Hashable, object] = {}
+        self._kept: dict[Hashable, tuple[tuple[object, ...], object]] = {}
 
     @property
     def in_lock_step(self) -> bool:
@@ -63,6 +65,24 @@ class Namespace(Scope):
         if key not in self._memory:
             self._memory[key] = work_out()
         return cast("_T", self._memory[key])
+
+    def keep(self, key: Hashable, basis: tuple[object, ...], work_out: Callable[[], _T]) -> _T:
+        """Like `remember`, but it outlasts the edits of a system for as long as `basis` holds the very same objects."""
+        kept = self._kept.get(key)
+        if kept is None or (basis and not (len(basis) == len(kept[0]) and all(map(is_, basis, kept[0])))):
+            kept = self._kept[key] = basis, work_out()
+        return cast("_T", kept[1])
+
+    def survives_edit(self) -> bool:
+        """A system is large, and an edit touches little of it. Nothing else depends on it, so it can carry on."""
+        content = self.document.content
+        if not isinstance(content, SystemDefinition) or content.node is not self.content.node:
+            return False
+        if content.imports != self.content.imports:
+            return False
+        self.content, self.found = content, replace(self.found, definition=content)
+        self._memory.clear()
+        return True
 
     def report(
         self, code: str, element: Element | None, message: str, hint: str = "", span: Span | None = None
@@ -80,7 +100,7 @@ class Namespace(Scope):
 
     def lookup(self, name: str, kinds: tuple[Kind, ...]) -> Namespace | None:
         """The namespace of the document that defines a name."""
-        return self.remember((name, kinds), lambda: self._lookup(name.strip(), kinds))
+        return self.keep((name, kinds), (), lambda: self._lookup(name.strip(), kinds))
 
     def standard(self, name: str) -> Namespace | None:
         """The built-in type of this name, whatever the project has."""
@@ -170,7 +190,7 @@ class Namespace(Scope):
         """A global constant."""
         if "." in name or (self.built_in and "::" not in name):
             return None
-        home = self.remember(("constant", name), lambda: self.home_of_constant(name))
+        home = self.keep(("constant", name), (), lambda: self.home_of_constant(name))
         if home is None:
             return None
         slot = declarations.declared_in(home).constant(name.rpartition("::")[2])

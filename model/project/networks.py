@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from blockwright.model.elements import BlockKind, BlockType, Device, Instance, Network, Resource, SystemDefinition
+from blockwright.model.elements import BlockKind, BlockType, Instance, Network, Resource
 from blockwright.model.project.faces import Face, declared_face, instance_face
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.project.wiring import Wiring
@@ -24,9 +24,10 @@ def plain_wiring(namespace: Namespace, network: Network) -> Wiring:
     def work_out() -> Wiring:
         owner = namespace.document.parent(network)
         if isinstance(owner, Instance):
-            return Wiring(namespace, network, instance_face(namespace, owner))
-        is_body = owner is namespace.content and not isinstance(owner, SystemDefinition | Device)
-        return Wiring(namespace, network, declared_face(namespace) if is_body else NO_BORDER)
+            border = instance_face(namespace, owner)
+        else:
+            border = declared_face(namespace) if owner is namespace.content else NO_BORDER
+        return namespace.keep((Wiring, network.node), (network, border), lambda: Wiring(namespace, network, border))
 
     return namespace.remember((Wiring, network.node), work_out)
 

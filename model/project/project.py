@@ -243,7 +243,7 @@ class Project:
             self.add(document)
         elif now.declares != before.declares:
             self._restock()
-        elif document in self._namespaces:
+        elif document in self._namespaces and not self._namespaces[document].survives_edit():
             stale = [self._namespaces[document]]
             while stale:
                 namespace = stale.pop()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from sys import intern
 from typing import NamedTuple
 
 from blockwright.model.diagnostics import Diagnostic, did_you_mean
@@ -67,7 +68,9 @@ def wiring_of(namespace: Namespace, network: Network) -> Wiring:
     if isinstance(namespace.content, SystemDefinition | Device):
         deployment = deployment_of(namespace)
         if (site := deployment.site_of(network)) is not None:
-            return namespace.remember((Site, network.node), lambda: deployment.wiring(site))
+            basis = (network, site.type, *map(intern, site.aliases), *(each.face for each in site.aliases.values()))
+            basis += (site.device,) if site.holder is site.device else ()
+            return namespace.keep((Site, network.node), basis, lambda: deployment.wiring(site))
     return plain_wiring(namespace, network)
 
 
@@ -110,9 +113,8 @@ class Deployment:
         guests |= {placed.full_path: placed.face for placed in site.placed if placed.full_path not in copied}
         for alias, placed in site.aliases.items():
             if alias.partition(".")[0] in self._wired[site]:
-                guests.setdefault(
-                    placed.full_path[-len(alias) :] if placed.full_path.lower().endswith(alias) else alias, placed.face
-                )
+                is_its_name = placed.full_path.lower().endswith(alias)
+                guests.setdefault(placed.full_path[-len(alias) :] if is_its_name else alias, placed.face)
 
         def face_of(instance: Instance) -> Face:
             placed = site.aliases.get(instance.name.lower())

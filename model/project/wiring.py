@@ -220,7 +220,7 @@ class Wiring:
         generic = {name: face for name, face in self.faces.items() if face.open_pins}
         if not generic:
             return
-        specialiser = Specialiser(generic, self.links, self._parameter_text, self._parameter_type)
+        specialiser = Specialiser(generic, self.links, self._parameter_text, self.parameter_type)
         for published, subscribed in self._channels(generic):
             specialiser.join(published, subscribed)
         self.faces |= specialiser.specialised()
@@ -251,7 +251,8 @@ class Wiring:
         parameter = self._parameter(name, pin)
         return parameter.value if parameter else ""
 
-    def _parameter_type(self, name: str, pin: Pin, datatype: DataType) -> DataType | None:
+    def parameter_type(self, name: str, pin: Pin, datatype: DataType) -> DataType | None:
+        """The type of a pin's parameter when it is read as `datatype`, or None if it has none that reads so."""
         parameter = self._parameter(name, pin)
         checked = None if parameter is None else self.value(name, parameter, datatype)
         if checked is None or checked.value is None or checked.diagnostics or is_generic(checked.value.type):

@@ -157,7 +157,9 @@ def _advice(given: DataType, wanted: DataType) -> str:
 
 
 def _loose_end(wiring: Wiring, text: str, is_source: bool) -> _Verdict:
-    if not text.strip():
+    if is_source and text.strip() == "1":
+        return "unknown-pin", "goFB's event in every tick is no pin.", "Add an input event, or an E_CYCLE, for it."
+    if text.strip() in ("", "0"):
         return "loose-connection", f"It has no {'source' if is_source else 'destination'}.", "Delete it."
     name, rest = wiring.split(text)
     if wiring.end(text, not is_source) is not None:

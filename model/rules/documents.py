@@ -10,6 +10,7 @@ from blockwright.model.project.declarations import declared_in
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.project.networks import MAX_NESTING
 from blockwright.model.project.systems import deployment_of, wiring_of
+from blockwright.model.project.wiring import Wiring
 from blockwright.model.rules import blocks, nesting, networks
 from blockwright.model.rules.codes import identity
 from blockwright.model.rules.names import used_twice
@@ -45,11 +46,15 @@ def _check(namespace: Namespace) -> Iterator[Diagnostic]:
         if len(path) > MAX_NESTING:
             yield nesting.too_deep(namespace, network)
             break
-        yield from networks.check(wiring_of(namespace, network))
-        for instance in network.instances:
-            yield from blocks.check_inline_interface(namespace, instance)
+        yield from _check_network(wiring_of(namespace, network))
     yield from nesting.check_nesting(namespace)
     yield from declared_in(namespace).faults
+
+
+def _check_network(wiring: Wiring) -> tuple[Diagnostic, ...]:
+    namespace, network = wiring.namespace, wiring.network
+    inline = (found for instance in network.instances for found in blocks.check_inline_interface(namespace, instance))
+    return namespace.keep((_check_network, network.node), (wiring,), lambda: (*networks.check(wiring), *inline))
 
 
 def _check_data_type(namespace: Namespace, content: DataDefinition) -> Iterator[Diagnostic]:

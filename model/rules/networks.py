@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 from blockwright.model.diagnostics import Diagnostic, did_you_mean
 from blockwright.model.elements import Connection, Instance
+from blockwright.model.project.behaviour import CODED_KINDS, behaviour_of
 from blockwright.model.project.declarations import FIND_IT
 from blockwright.model.project.faces import Face
+from blockwright.model.project.generics import whole_face
 from blockwright.model.project.index import PLACEABLE
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.project.wiring import Endpoint, Wiring
@@ -24,6 +26,8 @@ def check(wiring: Wiring) -> Iterator[Diagnostic]:
     for name, instance in wiring.instances.items():
         if wiring.faces[name].missing:
             yield missing_type(namespace, instance, wiring.faces[name])
+        else:
+            yield from _check_specialised(wiring, name, instance)
     for name in wiring.parameters:
         yield from check_parameters(wiring, name)
     yield from check_connections(wiring)
@@ -31,18 +35,30 @@ def check(wiring: Wiring) -> Iterator[Diagnostic]:
 
 
 def missing_type(namespace: Namespace, instance: Instance, face: Face) -> Diagnostic:
-    """The same for every instance of the type, so that it is reported once."""
-
-    def work_out() -> Diagnostic:
-        hint = FIND_IT
+    def advice() -> str:
         if (damage := namespace.unreadable(face.absent)) is not None and damage.file:
-            hint = f"Its file {damage.file.name} cannot be read: {damage.message}"
-        elif near := _near_name(namespace, face.absent):
-            hint = f"{near} {FIND_IT}"
-        message = f"The type '{face.absent}' cannot be found, so '{instance.name}' runs as a stand-in."
-        return namespace.report("unknown-type", instance, message, hint)
+            return f"Its file {damage.file.name} cannot be read. {damage.message}"
+        return f"{_near_name(namespace, face.absent)} {FIND_IT}".strip()
 
-    return namespace.remember((missing_type, face.absent.lower()), work_out)
+    message = f"The type '{face.absent}' cannot be found, so '{instance.name}' runs as a stand-in."
+    return namespace.report("unknown-type", instance, message, namespace.keep((missing_type, face.absent), (), advice))
+
+
+def _check_specialised(wiring: Wiring, name: str, instance: Instance) -> Iterator[Diagnostic]:
+    """Each wire may suit its generic pin while the types do not suit each other, as for F_ADD of a STRING."""
+    face = wiring.faces[name]
+    generic = [pin for pin in face.inputs if pin.accepts != pin.type]
+    if not generic or face.home is None or not face.home.built_in or face.home.block_type is None:
+        return
+    for pin in generic:
+        sources = [link.source for link in wiring.arriving.get((name, pin.name, pin.kind), ()) if link.source]
+        is_certain = all(source.accepts == pin.type for source in sources)
+        if not is_certain or not (sources or wiring.parameter_type(name, pin, pin.type or UNKNOWN)):
+            return
+    if face.home.block_type.kind in CODED_KINDS and behaviour_of(face.home, whole_face(face)).errors:
+        types = " and ".join(f"{pin.type} on {pin.name}" for pin in generic)
+        message = f"'{name}' ({face.type_name}) cannot work with {types}."
+        yield wiring.namespace.report("incompatible-types", instance, message, "Convert one of the values first.")
 
 
 def _near_name(namespace: Namespace, name: str) -> str:
