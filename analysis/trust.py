@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -26,12 +27,13 @@ from blockwright.engine.interpreter import Interpreter
 from blockwright.engine.observation import observer
 from blockwright.engine.passes.slicing import completed, sliced
 from blockwright.engine.simulator import allows
-from blockwright.engine.steps import Step
+from blockwright.engine.steps import Move, Step
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import System
 from blockwright.model.diagnostics import InputError
 
 FAIRNESS = "No enabled block, queue or running timer is passed over for ever (fairness = true)."
+_MOST_LAPS = 300
 
 
 class _Doubt(Exception):
@@ -131,34 +133,45 @@ class Referee:
 
     def _replayed(self, run: Run, claim: Formula, exactly: bool = False) -> Trace:
         """`exactly` asks that a loop, too, goes round for ever when timers keep time."""
-        system, interpreter = self._system, self._interpreter
-        moves = [move and completed(system, move) for move in run.moves]
-        steps = [interpreter.start()]
-        for move in moves:
-            last = steps[-1]
-            if not (allows(interpreter, last, move) if move else not self._enabled(last)):
-                raise _Doubt(f"The run that was found does not replay in the simulator, at step {len(steps)}.")
-            steps.append(interpreter.step(last, move) if move else Step(len(steps), last.time, last.state))
+        steps, loop = [self._interpreter.start()], None
+        self._extend(steps, run.moves)
         if run.loop is not None:
-            self._require_cycle(steps[run.loop :], claim)
-        if system.approximations:
-            times = self._exact.confirms(steps, run.loop if exactly else None)
+            loop = self._closed(steps, run.loop, claim)
+            self._require_fair(steps[loop:])
+        if self._system.approximations:
+            times = self._exact.confirms(steps, loop if exactly else None)
             if times is None:
                 raise _Doubt("The run that was found cannot happen when the timers keep time.")
             steps = [replace(step, time=time) for step, time in zip(steps, times, strict=True)]
-        return Trace(system, tuple(steps), run.loop)
+        return Trace(self._system, tuple(steps), loop)
 
-    def _enabled(self, step: Step) -> list[int]:
-        return self._interpreter.enabled(step.state)
+    def _extend(self, steps: list[Step], moves: Sequence[Move | None]) -> None:
+        interpreter = self._interpreter
+        for move in (move and completed(self._system, move) for move in moves):
+            last = steps[-1]
+            if not (allows(interpreter, last, move) if move else not interpreter.enabled(last.state)):
+                raise _Doubt(f"The run that was found does not replay in the simulator, at step {len(steps)}.")
+            steps.append(interpreter.step(last, move) if move else Step(len(steps), last.time, last.state))
 
-    def _require_cycle(self, steps: list[Step], claim: Formula) -> None:
-        """Data that nothing depends on may differ from round to round."""
+    def _closed(self, steps: list[Step], loop: int, claim: Formula) -> int:
+        """Goes round until all that the claim depends on repeats, and gives the step after which it does.
+
+        An engine may have left out more data than slicing does, and that can take a few rounds to come back.
+        """
         lasting = (it.name for it in sliced(self._system, atoms([claim])).variables if not it.transient)
         positions = [self._interpreter.position[name] for name in lasting]
-        if len(steps) < 2 or any(repr(steps[0].state[at]) != repr(steps[-1].state[at]) for at in positions):
-            raise _Doubt("The loop that was found does not close in the simulator.")
-        starved = set.intersection(*(set(self._enabled(step)) for step in steps))
-        starved -= {step.move.command for step in steps[1:] if step.move}
+        lap = [step.move for step in steps[loop + 1 :]]
+        seen = {repr([steps[loop].state[at] for at in positions]): loop}
+        while lap and len(seen) < _MOST_LAPS:
+            last = len(steps) - 1
+            if (first := seen.setdefault(repr([steps[-1].state[at] for at in positions]), last)) != last:
+                return first
+            self._extend(steps, lap)
+        raise _Doubt("The loop that was found does not close in the simulator.")
+
+    def _require_fair(self, cycle: list[Step]) -> None:
+        starved = set.intersection(*(set(self._interpreter.enabled(step.state)) for step in cycle))
+        starved -= {step.move.command for step in cycle[1:] if step.move}
         if self._subject.study.fairness and any(self._system.commands[command].fair for command in starved):
             raise _Doubt("The loop that was found is not fair.")
 

@@ -168,7 +168,7 @@ class _Parser(Parser):
         if word == "U" and _innermost_bracket(tokens[:position]) == "[":
             return ["SPLIT", "NAME"]
         if (word in PREFIXES and _is_operand(tokens, position)) or (
-            word.lower() in ATOMS and tokens[position + 1].text == "@"
+            word.lower() in ATOMS and tokens[position + 1].text in ("@", ".")
         ):
             return ["NAME"]
         if word in ("F", "G", "X") and position and tokens[position - 1].text == "[":

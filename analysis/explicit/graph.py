@@ -94,7 +94,7 @@ class Graph:
         offsets, incoming = self._incoming
         edges = incoming[spans(offsets, frontier)]
         edges = edges[waiting[self.sources[edges]]]
-        nodes = self.sources[edges]
+        nodes: Numbers = self.sources[edges]
         routes.via[nodes] = edges
         nodes = nodes[routes.via[nodes] == edges]  # each node once
         routes.cost[nodes] = routes.cost[frontier[0]] + 1

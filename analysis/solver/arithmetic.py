@@ -7,6 +7,7 @@ import operator
 import struct
 from collections.abc import Callable, Sequence
 from functools import reduce
+from typing import TypeAlias
 
 import z3
 
@@ -14,7 +15,7 @@ from blockwright.engine.passes.terms import Term, below
 from blockwright.model.datatypes import BOOL, DataType, Elementary, Enumeration, Family, Value, family_of, limits
 from blockwright.model.operators import wrap
 
-Z3 = z3.ExprRef
+Z3: TypeAlias = z3.ExprRef
 
 _NUMBERED_BITS = 32  # of what stands for a string, a character or an enumerated value
 _SIGNED_ORDER: dict[str, Callable[..., Z3]] = {op: getattr(operator, op) for op in ("lt", "le", "gt", "ge")}

@@ -1,0 +1,76 @@
+"""The searches on arrays, against networkx."""
+
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from blockwright.analysis.explicit.cycles import Duty, fair_components, fair_cycle
+from blockwright.analysis.explicit.graph import ENDLESS, Graph, offsets_of
+
+
+@pytest.fixture(params=range(25))
+def drawn(request):
+    """A graph with a weight and a command on each edge, some nodes that are inside, and the same for networkx."""
+    draw = random.Random(request.param)
+    size = draw.choice((5, 30, 400))
+    rows = [
+        [max(0, min(size - 1, node + draw.randint(-2, 30))) for _ in range(draw.randint(1, 3))] for node in range(size)
+    ]
+    graph = Graph(offsets_of(np.array(list(map(len, rows)))), np.array([it for row in rows for it in row], np.int32))
+    weights, commands = (np.array(draw.choices(pool, k=len(graph.targets))) for pool in ((0, 0, 0, 2, 5), (0, 1, 2)))
+    inside = np.array([draw.random() < 0.8 for _ in rows])
+    peer = nx.MultiDiGraph()
+    peer.add_nodes_from(range(size))
+    edges = zip(graph.sources.tolist(), graph.targets.tolist(), weights.tolist(), strict=True)
+    peer.add_weighted_edges_from(edge for edge in edges if inside[edge[0]])
+    return graph, weights, commands, inside, peer
+
+
+def test_shortest_and_cheapest_ways(drawn):
+    graph, weights, _, inside, peer = drawn
+    for routes, weight in (
+        (graph.shortest(~inside, inside), None),
+        (graph.cheapest(~inside, inside, weights), weights),
+    ):
+        goals = set(np.flatnonzero(~inside).tolist())
+        expected = goals and nx.multi_source_dijkstra_path_length(
+            peer.reverse(), goals, weight="none" if weight is None else "weight"
+        )
+        assert {node: cost for node, cost in enumerate(routes.cost.tolist()) if cost >= 0} == dict(expected)
+        for node in expected:
+            assert sum(1 if weight is None else weight[edge] for edge in routes.edges(node)) == expected[node]
+
+
+def test_components(drawn):
+    graph, _, _, inside, peer = drawn
+    component = graph.components(inside)
+    found = {frozenset(np.flatnonzero(component == number).tolist()) for number in range(component.max() + 1)}
+    assert found == set(
+        map(frozenset, nx.strongly_connected_components(peer.subgraph(np.flatnonzero(inside).tolist())))
+    )
+
+
+def test_dearest_ways(drawn):
+    graph, weights, _, inside, peer = drawn
+    cycles = {start for start, end, weight in peer.edges(data="weight") if weight and nx.has_path(peer, end, start)}
+    best = dict.fromkeys(peer, 0) | dict.fromkeys(cycles, ENDLESS)
+    changed = True
+    while changed:
+        changed = False
+        for start, end, weight in reversed(list(peer.edges(data="weight"))):
+            if min(weight + best[end], ENDLESS) > best[start]:
+                best[start], changed = min(weight + best[end], ENDLESS), True
+    assert graph.dearest(inside, weights).tolist() == list(best.values())
+
+
+def test_a_fair_cycle_is_a_cycle_and_is_fair(drawn):
+    graph, _, commands, inside, _ = drawn
+    duties = [Duty(command, graph.having(commands == command)) for command in (0, 1)]
+    component = fair_components(graph, commands, inside, duties)
+    for node in np.flatnonzero(component >= 0):
+        cycle = fair_cycle(graph, commands, component == component[node], duties, node)
+        nodes = graph.sources[cycle].tolist()
+        assert nodes[0] == node and graph.targets[cycle].tolist() == [*nodes[1:], node] and inside[nodes].all()
+        assert all(duty.command in commands[cycle] or not duty.enabled[nodes].all() for duty in duties)

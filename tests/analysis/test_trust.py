@@ -1,0 +1,256 @@
+"""Each rule that keeps a verdict honest."""
+
+from dataclasses import replace
+
+import pytest
+
+from blockwright.analysis.budget import MEGABYTE, Limits
+from blockwright.analysis.check import check
+from blockwright.analysis.trust import FAIRNESS, Referee
+from blockwright.analysis.verdicts import Answer, Run
+from blockwright.engine.lowering import lower
+from blockwright.engine.questions import resolve
+from blockwright.engine.steps import Move
+from blockwright.engine.subject import load
+from blockwright.model.diagnostics import InputError
+from support.checking import TWO_ALU, counter, gate, latch, race, report, results, verdict
+from support.models import basic, composite, service, study
+from support.tools import needs_nusmv, needs_prolog, needs_storm
+
+BUILT_IN = ["explicit", "solver"]
+ALL = [*BUILT_IN, pytest.param("nusmv", marks=needs_nusmv), pytest.param("prolog", marks=needs_prolog)]
+
+
+@pytest.mark.parametrize("engine", ALL)
+def test_a_network_that_never_starts_proves_nothing(tmp_path, engine):
+    latch(tmp_path)
+    found = verdict(composite(tmp_path, "Top", ["a: Latch"]), "AG NOT a@ON", engine=engine)
+    assert found.result is None
+    assert 'start = ["a.S"]' in found.reason
+
+
+@pytest.mark.parametrize("engine", ALL)
+def test_an_unreachable_premise_gets_a_warning(engine):
+    empty, full = report(
+        TWO_ALU, "AG (alu1@s3 -> AX alu1.n = 0)", "AG (alu1@s2 -> alu1.n = 13)", engine=engine
+    ).verdicts
+    assert (empty.result, full.result) == (True, True)
+    assert empty.warnings == ("'alu1@s3' is never true, so the implication says nothing.",)
+    assert not full.warnings
+
+
+def spinner_and_latch(folder, settings):
+    basic(folder, "Spinner", {"IDLE": [], "SPIN": []}, ["IDLE -> SPIN: go", "SPIN -> SPIN: 1"], takes=["go"])
+    latch(folder)
+    model = composite(folder, "Top", ["s: Spinner", "a: Latch"])
+    return study(model, f'semantics = "interleaved"\nstart = ["s.go", "a.S"]\n{settings}')
+
+
+def test_an_enabled_block_is_not_passed_over_for_ever(tmp_path):
+    found = verdict(spinner_and_latch(tmp_path, ""), "AF a@ON")
+    assert found.result is True
+    assert FAIRNESS in found.assumptions
+
+
+@pytest.mark.parametrize("engine", BUILT_IN)
+def test_without_fairness_it_is(tmp_path, engine):
+    found = verdict(spinner_and_latch(tmp_path, "fairness = false"), "AF a@ON", engine=engine)
+    assert (found.result, found.trace.loop, len(found.trace.steps)) == (False, 1, 3)
+
+
+def test_the_solver_offers_no_unfair_loop(tmp_path):
+    assert verdict(spinner_and_latch(tmp_path, ""), "AF a@ON", engine="solver", depth=6).result is None
+
+
+@pytest.mark.parametrize("semantics", ["event", "sync", "cyclic", "interleaved"])
+def test_inputs_are_not_fair(tmp_path, semantics):
+    model = basic(tmp_path, "Once", {"OFF": [], "ON": []}, ["OFF -> ON: S"], takes=["S"])
+    assert results(model, "AF @ON", "EF @ON", semantics=semantics) == [False, True]
+
+
+def test_faults_are_not_fair(tmp_path):
+    model = counter(tmp_path, settings='[faults.f]\nat = "n"\nstuck = "0"\nprobability = 0.5')
+    assert results(model, "AF failed(f)", "EX failed(f)", "AG (failed(f) -> AG failed(f))") == [False, True, True]
+
+
+def lamp(folder, timer="E_DELAY", settings=""):
+    latch(folder)
+    wires = ["press -> wait.START", "wait.EO -> lamp.S", "off -> lamp.R"]
+    return study(
+        composite(folder, "Top", [f"wait: {timer} DT=T#200ms", "lamp: Latch"], wires, takes=["press", "off"]), settings
+    )
+
+
+def test_a_running_timer_is_fair_however_busy_the_environment(tmp_path):
+    assert results(lamp(tmp_path), "AG (press -> AF wait.EO)") == [True]
+    assert results(lamp(tmp_path, "E_RDELAY"), "AG (press -> AF wait.EO)") == [False]
+
+
+def test_a_timer_bounds_a_response_though_there_are_inputs(tmp_path):
+    properties = "AG (press -> AF<=T#200ms wait.EO)", "AG (press -> AF<=T#199ms wait.EO)"
+    kept, missed = report(lamp(tmp_path), *properties).verdicts
+    assert (kept.result, missed.result, missed.trace.steps[-1].time) == (True, False, 200_000_000)
+
+
+def test_timers_are_exact_without_inputs(tmp_path):
+    properties = "AG NOT judge@SLOW", "AF<=T#300ms judge@DONE", "AF<=T#299ms judge@DONE", "EF<=T#99ms judge@QUICK"
+    assert results(race(tmp_path, inputs=False), *properties) == [True, True, False, False]
+
+
+@pytest.mark.parametrize("engine", ALL)
+def test_a_run_that_timers_forbid_decides_nothing(tmp_path, engine):
+    found = report(race(tmp_path, inputs=True), "AG NOT judge@SLOW", "EF judge@SLOW", engine=engine, depth=14)
+    assert [it.result for it in found.verdicts] == [None, None]
+    assert "timer" in found.verdicts[0].reason
+
+
+def test_free_timers_still_prove_what_holds_on_every_path_and_a_real_run_stands(tmp_path):
+    properties = "AG (judge@DONE -> AG judge@DONE)", "EF judge@DONE", "AG NOT judge@QUICK", "AG EF judge@DONE"
+    assert results(race(tmp_path, inputs=True), *properties) == [True, True, False, None]
+
+
+def test_a_timer_that_runs_alone_surely_expires(tmp_path):
+    assert results(lamp(tmp_path), "AG EF lamp@ON", "AG NOT deadlock") == [True, True]
+
+
+def test_a_function_that_the_solver_cannot_compute_proves_only_what_holds_for_any_value(tmp_path):
+    model = gate(tmp_path, "REAL", "SIN(x) > 2.0", "n := 1;", internals=["n: INT"])
+    never, kept = report(model, "EF @OPEN", "AG n <= 1", engine="solver").verdicts
+    assert (never.result, kept.result) == (None, True)
+    assert "SIN" in never.reason
+
+
+def test_slicing_drops_data_that_nothing_depends_on_and_a_trace_has_it_again(tmp_path):
+    model = counter(tmp_path, "DINT")
+    assert results(model, "AG EF @RUN", engine="explicit", states=100) == [True]
+    last = verdict(model, "AX AX @START", states=100).trace.steps[-1]
+    assert 2 in last.state
+
+
+def test_slicing_keeps_data_that_reaches_a_property_or_a_range(tmp_path):
+    assert results(counter(tmp_path, "DINT"), "AG n < 50") == [False]
+    assert results(counter(tmp_path, "DINT", settings="[ranges]\nn = [0, 50]"), "AG NOT out_of_range") == [False]
+
+
+def test_slicing_keeps_a_block_that_can_hold_up_the_queue(tmp_path):
+    model = spinner_and_latch(tmp_path, "")
+    assert results(model, "EF a@ON", semantics="event") == [False]
+
+
+def test_nothing_is_clamped_to_a_range(tmp_path):
+    model = counter(tmp_path, settings="[ranges]\nn = [0, 3]")
+    found = report(model, "AG n <= 10")
+    assert (found.verdicts[0].result, len(found.verdicts[0].trace.steps)) == (False, 12)
+    assert any("leave its range" in remark for remark in found.remarks)
+
+
+@needs_storm
+def test_an_encoding_that_stops_at_a_range_proves_nothing_beyond_it(tmp_path):
+    model = counter(tmp_path, "DINT", settings="[ranges]\nn = [0, 3]")
+    found = results(model, "AG n <= 10", "Pmax=? [F n = 10]", "AG NOT out_of_range", engine="storm")
+    assert found == [None, None, False]
+
+
+@pytest.mark.parametrize("text", ["AG EF @ON", "AG (EO -> @ON)", "AG (S -> AF active())", "EF event_ignored"])
+@pytest.mark.parametrize("semantics", ["event", "sync"])
+def test_what_labels_a_step_is_not_counted(tmp_path, text, semantics):
+    assert report(latch(tmp_path), text, semantics=semantics).states == 2
+
+
+def test_a_count_is_of_the_unreduced_graph(tmp_path):
+    assert report(counter(tmp_path), "AG EF @RUN").states == 257
+    assert report(counter(tmp_path, "DINT"), "AG EF @RUN", states=500).states is None
+
+
+def test_a_true_under_a_calm_environment_says_so(tmp_path):
+    latch(tmp_path)
+    model = composite(tmp_path, "Top", ["a: Latch"], ["go -> a.S"], takes=["go"])
+    calm = verdict(model, "AG NOT event_lost")
+    assert calm.result is True
+    assert any("calm" in assumption for assumption in calm.assumptions)
+    assert verdict(study(model, 'environment = "eager"'), "AG NOT event_lost").result is False
+
+
+def test_a_block_with_no_body_may_answer_anything_or_never(tmp_path):
+    service(tmp_path, "Sensor", takes=["REQ"], sends=["CNF high"], outputs=["high: BOOL"])
+    latch(tmp_path)
+    model = study(composite(tmp_path, "Top", ["s: Sensor", "a: Latch"], ["s.CNF -> a.S"]), 'start = ["s.REQ"]')
+    assert results(model, "AF a@ON", "EF a@ON", "AG NOT s.high") == [False, True, False]
+
+
+@pytest.mark.parametrize("semantics", ["event", "sync", "cyclic", "interleaved"])
+def test_assumptions_hold_and_are_named(tmp_path, semantics):
+    model = gate(tmp_path, "DINT", "TRUE", "n := x - y;", 'assume = ["x = y + 7"]', ["n: DINT"])
+    found = verdict(model, "AG (@OPEN -> n = 7)", semantics=semantics)
+    assert found.result is True
+    assert any("x = y + 7" in assumption for assumption in found.assumptions)
+
+
+@pytest.mark.parametrize("settings", ['assume = ["x > 5", "x < 3"]', 'assume = ["x > 5"]\n[ranges]\nx = [0, 5]'])
+@pytest.mark.parametrize("semantics", ["event", "sync"])
+def test_impossible_assumptions_are_an_error(tmp_path, settings, semantics):
+    with pytest.raises(InputError, match="No values of the inputs satisfy"):
+        report(gate(tmp_path, "DINT", "TRUE", settings=settings), "AG @SHUT", semantics=semantics)
+
+
+def test_an_intended_end_is_no_deadlock(tmp_path):
+    model = basic(tmp_path, "Once", {"OFF": [], "ON": []}, ["OFF -> ON: S"], takes=["S"])
+    assert results(model, "AG NOT deadlock", "AG NOT stuck()") == [False, False]
+    assert results(study(model, 'final = "@ON"'), "AG NOT deadlock", "AG NOT stuck()") == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("limit", "said"),
+    [({"states": 1000}, "1,000 states"), ({"seconds": 0.2}, "time ran out"), ({"memory": MEGABYTE}, "1 MB")],
+)
+def test_a_limit_gives_undecided_and_names_the_variable_to_blame(tmp_path, limit, said):
+    found = report(counter(tmp_path, "DINT"), "AG n >= 0", "AF n < 0", engine="explicit", **limit)
+    assert [it.result for it in found.verdicts] == [None, None]
+    assert (found.states, found.status) == (None, 3)
+    assert said in found.verdicts[0].reason and "Most varied: n (" in found.verdicts[0].reason
+
+
+def test_the_solver_at_its_depth_is_undecided(tmp_path):
+    found = verdict(counter(tmp_path, "DINT"), "AG n < 100", engine="solver", depth=5)
+    assert found.result is None
+    assert "5 steps" in found.reason
+
+
+def test_a_sample_of_the_inputs_proves_nothing(tmp_path):
+    model = gate(tmp_path, "DINT", "x * 3 = 1000002", "n := x;", internals=["n: DINT"])
+    found = verdict(model, "AG n = 0", engine="explicit")
+    assert found.result is None
+    assert "x" in found.reason and "DINT" in found.reason
+    assert verdict(model, "AG n = 0").result is False
+
+
+@pytest.mark.parametrize("engine", ["auto", *BUILT_IN])
+def test_cancel_stops_a_search_that_has_told_of_its_progress(tmp_path, engine):
+    told = []
+    found = check(
+        load(counter(tmp_path, "DINT")), ["AG n >= 0"], engine, Limits(depth=10**6), told.append, lambda: bool(told)
+    )
+    assert found.verdicts[0].result is None
+    assert "cancelled" in found.verdicts[0].reason
+
+
+def test_a_run_that_does_not_show_its_claim_is_not_reported():
+    subject = load(TWO_ALU, semantics="interleaved")
+    system = lower(subject)
+    first, second = (Move(number) for number, command in enumerate(system.commands) if command.name.startswith("alu"))
+    referee, asked = Referee(subject, system), resolve("AG NOT alu2@s1", system)
+    honest = Answer(False, Run((first, second)))
+    assert referee.verdict(asked, honest, "any").result is False
+    for moves in ((first,), (second,), (first, None)):
+        assert referee.verdict(asked, replace(honest, run=Run(moves)), "any").result is None
+    open_loop = Answer(False, Run((first,), loop=0))
+    assert referee.verdict(resolve("AF alu2@s1", system), open_loop, "any").result is None
+
+
+def test_an_unfair_loop_is_not_reported(tmp_path):
+    subject = load(spinner_and_latch(tmp_path, ""))
+    system = lower(subject)
+    found = Referee(subject, system).verdict(
+        resolve("AF a@ON", system), Answer(False, Run((Move(0), Move(0)), 1)), "any"
+    )
+    assert (found.result, "not fair" in found.reason) == (None, True)
