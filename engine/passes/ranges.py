@@ -27,10 +27,11 @@ def inferred(flat: Flat, stops: Mapping[Term, Interval] | None = None) -> Facts:
 
 def choice_ranges(flat: Flat) -> Facts:
     ranges: Facts = {}
-    for term, choice in flat.choices.items():
-        low, high = choice.bounds or full(term)
-        if limits(term.type) and isinstance(low, int) and isinstance(high, int):
-            ranges[term] = int(low), int(high)
+    for choice in (choice for action in flat.actions for choice in action.choices):
+        low, high = choice.bounds or full(choice.term)
+        if limits(choice.term.type) and isinstance(low, int) and isinstance(high, int):
+            interval = int(low), int(high)
+            ranges[choice.term] = hull(interval, ranges.get(choice.term, interval))
     return ranges
 
 

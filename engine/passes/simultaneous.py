@@ -1,7 +1,7 @@
 """Turning sequential statements into simultaneous updates, by running them on terms. Loops are unrolled on the way.
 
-A part becomes one rule for each way through its first `Switch` or ECC, so that a transition stays a thing of its own.
-All other branches are merged into `if` terms.
+A part becomes one rule for each way through its `Switch`es up to an ECC's transition, so that a transition stays
+a thing of its own. All other branches are merged into `if` terms.
 """
 
 from __future__ import annotations
@@ -39,6 +39,7 @@ from blockwright.model.datatypes import Array, default, limits
 
 MOST_ITERATIONS = 20_000  # of a loop whose end does not depend on the state
 MOST_TERMS = 2_000_000
+MOST_WAYS = 64
 
 Store: TypeAlias = dict[Var | Temp, Tree]
 Branch: TypeAlias = tuple[Callable[[], Term], Callable[[], None], str]  # its condition, its effect and its label
@@ -114,6 +115,7 @@ class _Run:
         self.decisions = decisions
         self._undone = iter(decisions)
         self._forking = True
+        self._ways = 1
         self._known: dict[Term, Term] = {}  # what the guard so far implies
         self._store = store
         self._path = self._terms.true  # under which control is here, given the guard
@@ -279,7 +281,7 @@ class _Run:
             way = (
                 int(selector.value) if selector.is_const and isinstance(selector.value, int) else self._way(len(cases))
             )
-            self._take(cases[way])
+            self._take((*cases[way][:2], "") if selector.is_const else cases[way])
         else:
             self._merge(cases[:-1], cases[-1][1])
 
@@ -291,19 +293,24 @@ class _Run:
         for condition, _, _ in arms[:way]:
             self._require(self._terms.negation(condition()))
         self._take(arms[way] if way < len(arms) else (lambda: self._terms.true, otherwise, idle))
+        self._forking &= not idle
 
     def _way(self, ways: int) -> int:
         way = next(self._undone, None)
         if way is None:
             raise _Fork(ways)
+        self._ways *= ways
         return way
 
     def _take(self, branch: Branch) -> None:
         condition, effect, label = branch
         self._require(condition())
-        self.outcome.labels += filter(None, [label])
+        labels = self.outcome.labels
+        if labels and label.startswith(f"{labels[-1]} "):  # a transition's label repeats its state
+            labels.pop()
+        labels += filter(None, [label])
         effect()
-        self._forking = False  # forks one after another would multiply
+        self._forking &= self._ways <= MOST_WAYS  # forks one after another multiply
 
     def _require(self, condition: Term) -> None:
         terms = self._terms

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from blockwright.engine.steps import Move
-from blockwright.engine.system import Chance, Command, Note, Part, Pop, Push, Role, Switch, System
+from blockwright.engine.system import Chance, Command, Note, Part, Pop, Push, Role, Switch, System, within
 from blockwright.engine.walk import mentioned, root_of, walk
 from blockwright.model.code import Arm, Assign, Body, Expr, If, Inline, Leave, Loop, Section, Stmt, Temp, Var
 from blockwright.model.datatypes import default
@@ -39,6 +39,7 @@ def sliced(system: System, keep: Iterable[Expr] = ()) -> System:
         commands=tuple(map(command, system.commands)),
         signals={path: signal for path, signal in system.signals.items() if stays(signal.value)},
         events={path: pin for path, pin in system.events.items() if stays(pin.present)},
+        controls={path: way for path, way in system.controls.items() if all(map(stays, way.variables))},
         faults={name: fault for name, fault in system.faults.items() if stays(fault)},
         clock=system.clock if stays(system.clock) else None,
     )
@@ -49,7 +50,7 @@ def completed(system: System, move: Move) -> Move:
     picks = dict(move.picks)
     for pick in system.commands[move.command].picks:
         value = default(pick.variable.type) if pick.chance is None else pick.chance >= 1
-        if pick.bounds is not None and not pick.bounds[0] <= value <= pick.bounds[1]:  # type: ignore[operator]
+        if pick.bounds is not None and not within(value, pick.bounds):
             value = pick.bounds[0]
         picks.setdefault(pick.variable.name, value)
     return replace(move, picks=picks)
@@ -63,9 +64,9 @@ class _Cone:
         self._temporaries: set[str] = set()
         self._need(*keep, system.out_of_range, *(claim.value for claim in system.claims))
         for command in system.commands:
-            self._need(command.guard, command.assume)
+            self._need(command.guard, command.assume, *filter(None, [command.elapses]))
         for machine in system.machines.values():
-            self._need(machine.state, *(expr for edge in machine.edges for expr in (edge.condition, edge.enabled)))
+            self._need(machine.state, *(expr for edge in machine.edges for expr in (edge.guard, edge.enabled)))
         parts = (*system.start, *(part for command in system.commands for part in command.parts))
         size = -1
         while size < (size := len(self.variables) + len(self._temporaries)):

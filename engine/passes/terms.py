@@ -37,6 +37,11 @@ class Term:
         return str(self.value)
 
     @property
+    def integer(self) -> int:
+        assert isinstance(self.value, int)
+        return int(self.value)
+
+    @property
     def is_const(self) -> bool:
         return self.op == "const"
 

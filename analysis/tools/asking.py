@@ -1,0 +1,90 @@
+"""What all the outside checkers share: encoding the system, widening its queues, and vetting the runs they give."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from blockwright.analysis.budget import Budget
+from blockwright.analysis.evidence import shows
+from blockwright.analysis.existential import existential, needs_run, one_run_shows
+from blockwright.analysis.verdicts import Answer, Run, Trace
+from blockwright.engine import formulas as f
+from blockwright.engine.formulas import Formula, Logic, Property
+from blockwright.engine.interpreter import Interpreter
+from blockwright.engine.observation import observer
+from blockwright.engine.passes.slicing import completed
+from blockwright.engine.steps import Step
+from blockwright.engine.system import System
+from blockwright.exporters.encoding import OVERFLOW, Encoding, Request, Target, encoded, with_overflow
+from blockwright.exporters.slots import likely_slots
+
+Ask = Callable[[Encoding, Budget], list[Answer]]  # an answer for each of the encoding's properties
+
+_FITS = Property("no queue outgrows its slots", f.invariant(f.negated(f.Atom(OVERFLOW.var))))
+
+
+def answers(
+    target: Target, ask: Ask, system: System, properties: Sequence[Property], fairness: bool, budget: Budget
+) -> list[Answer]:
+    """A queue gets more slots until they are enough. With too few, only what a run has shown stands."""
+    marked, slots = with_overflow(system), likely_slots(system)
+    found: dict[int, Answer] = {}
+    while waiting := [position for position in range(len(properties)) if position not in found]:
+        asked = [properties[position] for position in waiting]
+        probe = [] if marked is system else [_FITS]
+        encoding = encoded(Request(marked, [*probe, *asked], fairness, slots), target)
+        given = ask(encoding, budget)
+        fits = given.pop(0) if probe else Answer(True)
+        for position, each, answer in zip(waiting, asked, given, strict=True):
+            answer = replace(answer, run=_vetted(system, each, answer, fairness), bounded=encoding.bounded)
+            if fits.result or answer.result is None or _is_shown(each, answer):
+                found[position] = answer
+            elif fits.result is None:
+                reason = f"It is not known that {slots} slots are enough for the event queue. {fits.reason}"
+                found[position] = Answer(None, reason=reason)
+        slots *= 4
+    return [found[position] for position in range(len(properties))]
+
+
+def claim_of(asked: Property, result: bool) -> Formula:
+    """What a run would have to show to bear the result out."""
+    if asked.logic is Logic.LTL:
+        assert isinstance(asked.formula, f.ForAll)
+        return f.negated(asked.formula.operand)
+    return existential(asked.formula, result)
+
+
+def _is_shown(asked: Property, answer: Answer) -> bool:
+    """Whether the run alone settles it, with no claim about other runs."""
+    if answer.run is None:
+        return False
+    parts = f.subformulas(claim_of(asked, bool(answer.result)))
+    return not any(isinstance(part, f.Not) and isinstance(part.operand, f.Exists) for part in parts)
+
+
+def _vetted(system: System, asked: Property, answer: Answer, fairness: bool) -> Run | None:
+    """The run, if it shows the result. A checker's own explanation may stop early, or go on where an encoding stops."""
+    run = answer.run
+    if run is None or not isinstance(answer.result, bool):
+        return None
+    claim = claim_of(asked, answer.result)
+    if asked.logic is Logic.CTL and not (needs_run(claim) and one_run_shows(claim)):
+        return None
+    interpreter = Interpreter(system)
+    steps = [interpreter.start()]
+    for move in run.moves:
+        last = steps[-1]
+        if move is None and interpreter.enabled(last.state):
+            return None
+        steps.append(
+            interpreter.step(last, completed(system, move)) if move else Step(len(steps), last.time, last.state)
+        )
+    if run.loop is not None and fairness:
+        starved = set.intersection(*(set(interpreter.enabled(step.state)) for step in steps[run.loop :]))
+        starved -= {move.command for move in run.moves[run.loop :] if move}
+        if any(system.commands[command].fair for command in starved):
+            return None
+    trace = Trace(system, tuple(steps), run.loop)
+    return run if shows(trace, claim, partial(observer, system), True) else None

@@ -1,0 +1,180 @@
+"""What Storm and PRISM share: the questions that a property comes to, and how their results make an answer."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
+
+from blockwright.analysis.budget import Budget
+from blockwright.analysis.existential import existential, needs_run
+from blockwright.analysis.verdicts import Answer, Run
+from blockwright.engine import formulas as f
+from blockwright.engine.formulas import Formula
+from blockwright.engine.passes.assuming import combinations
+from blockwright.engine.passes.flat import Action, Block, Flat
+from blockwright.engine.passes.moves import move_of
+from blockwright.engine.passes.terms import Term, leaves
+from blockwright.engine.steps import Move
+from blockwright.exporters.encoding import Encoding, Inexpressible
+from blockwright.exporters.output import reason
+from blockwright.exporters.prism import model_of
+from blockwright.exporters.prism.model import Model
+from blockwright.exporters.prism.properties import Properties
+from blockwright.model.code import TRUE
+
+Valuation = Mapping[str, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    text: str
+    is_number: bool = False
+    turns: int | None = None  # about how many a bounded number looks ahead
+    threshold: float | None = None  # what the number will be compared with
+    goal: str | None = None  # a way to a state that satisfies this bears out the result
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    value: bool | float | Fraction | None
+    error: float = 0.0  # relative
+    remark: str = ""  # how it was computed, or why it was not
+    path: Sequence[Valuation] | None = None  # from the initial state to the goal
+
+
+Solve = Callable[[str, Sequence[Question], Budget], list[Result]]  # given a model's text
+
+
+def ask(solve: Solve, encoding: Encoding, budget: Budget) -> list[Answer]:
+    """Truths get a model whose chances are free choices, so that a path of probability 0 counts as well."""
+    properties = encoding.request.properties
+    found: dict[int, Answer] = {}
+    for numbers in (False, True):
+        mine = {at: it.formula for at, it in enumerate(properties) if isinstance(it.formula, f.Measure) == numbers}
+        if not mine:
+            continue
+        model = model_of(encoding if numbers else _without_chances(encoding))
+        questions: dict[int, list[Question]] = {}
+        for position, formula in mine.items():
+            try:
+                questions[position] = list(_questions(model, formula))
+            except Inexpressible as error:
+                found[position] = Answer(None, reason=reason(error))
+        asked = [question for group in questions.values() for question in group]
+        share = budget if len(found) + len(questions) == len(properties) else budget.share(0.5)
+        results = iter(solve(model.text(), asked, share) if asked else ())
+        for position, group in questions.items():
+            found[position] = _answer(model, mine[position], [next(results) for _ in group])
+    return [found[position] for position in range(len(properties))]
+
+
+def _without_chances(encoding: Encoding) -> Encoding:
+    actions = tuple(
+        replace(action, choices=tuple(replace(choice, chance=None) for choice in action.choices))
+        for action in encoding.flat.actions
+    )
+    return replace(encoding, flat=replace(encoding.flat, actions=actions))
+
+
+def _questions(model: Model, formula: Formula) -> Iterator[Question]:
+    properties = Properties(model)
+    if not isinstance(formula, f.Measure):
+        goal = _goal(formula)
+        yield Question(properties.line(formula), goal=goal and properties.in_steps(goal))
+        return
+    threshold, bound = formula.threshold, getattr(formula.operand, "bound", None)
+    turns = (bound.limit + 1) * model.stride if bound and isinstance(formula, f.Probability) else None
+    optima = [formula.optimum]
+    if not formula.optimum and not model.is_deterministic:
+        optima = ["min", "max"] if threshold is None else ["max" if threshold.op in ("lt", "le") else "min"]
+    for optimum in optima:
+        text = properties.line(replace(formula, optimum=optimum, threshold=None))
+        yield Question(text, True, turns, threshold and threshold.value)
+
+
+def _goal(formula: Formula) -> Formula | None:
+    """The states that it says can, or cannot, be reached."""
+    for positive in (True, False) if f.is_ctl(formula) else ():
+        match existential(formula, positive):
+            case f.Exists(f.Until(left, goal)) if left == f.Atom(TRUE) and not needs_run(goal):
+                return goal
+    return None
+
+
+def _answer(model: Model, formula: Formula, results: Sequence[Result]) -> Answer:
+    first, last = results[0], results[-1]
+    if first.value is None or last.value is None:
+        return Answer(None, reason=first.remark if first.value is None else last.remark)
+    if not isinstance(formula, f.Measure):
+        return Answer(bool(first.value), _run(model, first.path) if first.path else None)
+    error = max(first.error, last.error)
+    if first.value != last.value and not _near(first.value, last.value, first.error + last.error):
+        return Answer(
+            None,
+            reason=f"It is between {float(first.value):.6g} and {float(last.value):.6g}, depending on what the "
+            "environment chooses. Ask for the least or the greatest, such as Pmin, or give each input a chance.",
+        )
+    if formula.threshold is None:
+        return Answer(float(last.value), reason=last.remark, error=max(error, 2.0**-53))
+    limit, told = Fraction(repr(formula.threshold.value)), f"The value is {float(last.value):.12g}."
+    if _near(last.value, limit, error):
+        return Answer(None, reason=f"{told} That is too near the threshold to tell. {last.remark}")
+    return Answer(getattr(operator, formula.threshold.op)(last.value, limit), reason=f"{told} {last.remark}")
+
+
+def _near(a: float | Fraction, b: float | Fraction, error: float) -> bool:
+    return abs(float(a) - float(b)) < error * min(abs(float(a)), abs(float(b)))
+
+
+def _run(model: Model, path: Sequence[Valuation]) -> Run | None:
+    """The moves between the system's own states, which are those of turn 0."""
+    turn = model.turn_variable
+    own = [at for at, state in enumerate(path) if (state[turn] == 0 if turn else at >= model.is_sync)]
+    flat, moves = model.encoding.flat, []
+    for start, end in pairwise(own):
+        before, after = (_cells(model, path[at]) for at in (start, end))
+        picked = {
+            term: flat.terms.const(term.type, it.value(path[start + 1])) for term, it in model.inputs.inputs.items()
+        }
+        taken = path[start + 1].get(model.action_variable)
+        actions = flat.actions[taken - 1 : taken] if taken else flat.actions
+        candidates = [move for action in actions for move in _moves(flat, action, before | picked, after)]
+        if not candidates:
+            return None
+        moves.append(candidates[0])
+    return Run(tuple(moves))
+
+
+def _cells(model: Model, state: Valuation) -> dict[Term, Term]:
+    const = model.encoding.flat.terms.const
+    return {
+        term: const(term.type, store.value(state) if store.name in state else store.initial)
+        for term, store in model.stores.items()
+    }
+
+
+def _moves(flat: Flat, action: Action, known: dict[Term, Term], after: Mapping[Term, Term]) -> Iterator[Move | None]:
+    """The move, if the action can lead from the one state to the other. The states do not show which chances struck."""
+    terms, substitute = flat.terms, flat.terms.substitution(known)
+    written = {cell for block in action.blocks for cell in block.written}
+    if substitute(action.guard) is not terms.true or any(known[c] is not after[c] for c in after if c not in written):
+        return
+
+    def arrives(block: Block) -> Term:
+        ways = (
+            terms.all(rule.guard, *(terms.compare("eq", rule.updates.get(c, c), after[c]) for c in block.written))
+            for rule in block.rules
+        )
+        return substitute(terms.any(*ways))
+
+    values = dict(known)
+    for condition in map(arrives, action.blocks):
+        coins = [choice for choice in action.choices if choice.term in leaves([condition], "pick")]
+        fallen = next(combinations(terms, coins, condition), None)
+        if fallen is None:
+            return
+        values |= fallen[0]
+    yield move_of(flat, action, {term: value.value for term, value in values.items()})

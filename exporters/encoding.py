@@ -1,0 +1,252 @@
+"""Running the passes for one target, so that its writer meets only what it can say."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeGuard
+
+from blockwright.engine import formulas
+from blockwright.engine.formulas import Formula, Happened, Property
+from blockwright.engine.passes.assuming import assumed
+from blockwright.engine.passes.flat import Cell, Flat, Unencodable, unencodable
+from blockwright.engine.passes.flattening import flattened
+from blockwright.engine.passes.intervals import Facts, Interval, Intervals, size
+from blockwright.engine.passes.observing import observed
+from blockwright.engine.passes.pruning import pruned, without_idle_choices
+from blockwright.engine.passes.ranges import choice_ranges, inferred
+from blockwright.engine.passes.reducing import reduced
+from blockwright.engine.passes.resting import resting
+from blockwright.engine.passes.scaling import scaled
+from blockwright.engine.passes.slicing import sliced
+from blockwright.engine.passes.tabulating import tabulated
+from blockwright.engine.passes.terms import Term, below
+from blockwright.engine.system import Role, System, Variable
+from blockwright.engine.walk import Rewriter
+from blockwright.exporters.text import local_name, words
+from blockwright.model.code import FALSE, Apply, Const, Expr, any_of
+from blockwright.model.datatypes import BOOL, limits
+from blockwright.model.diagnostics import Diagnostic, Severity
+
+ITERATIONS = (4, 16, 64, 256, 1024)  # the unrollings that are tried in turn
+NARROW = 256  # values; a variable with no more is cheap for any checker
+INTEGER_OPERATORS = words(
+    """const var pick if eq ne lt le gt ge and or xor not add sub mul div mod neg abs min max shl shr convert"""
+)
+
+_NEVER = formulas.Atom(FALSE)
+OVERFLOW = Variable("#overflow", BOOL, False, Role.CONTROL)
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    name: str
+    writable: Callable[[Term, Interval], bool]  # a term with values in that interval, whatever its operands
+    widest: int | None = None  # a variable with more values is held to the study's range for it
+    scales: bool = True  # durations are counted in a larger unit
+    finds_deadlocks: bool = False  # it needs to see transitions fire, and the intended end, whatever the properties
+    shows: Callable[[Variable], bool] = lambda variable: not variable.transient
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    system: System
+    properties: Sequence[Property] = ()
+    fairness: bool = True
+    slots: int = 8
+    final: Formula = _NEVER
+    whole: bool = False  # for people: it keeps the data that nothing depends on, where that is cheap
+
+
+@dataclass(frozen=True, slots=True)
+class Encoding:
+    request: Request
+    flat: Flat  # total: some action is enabled in every state
+    ranges: Facts  # of the cells and the choices
+    literals: Mapping[Expr, Term]  # what the properties' atoms are made of, with AND, OR and NOT
+    out_of_range: Term  # a claim is broken, or a queue has outgrown its slots
+    bounded: bool  # it takes no step from a state that breaks a claim
+    dropped: tuple[str, ...]  # the variables that nothing depends on, and that are left out
+
+    @property
+    def fair_actions(self) -> list[int]:
+        """The positions of those that fairness says something of."""
+        actions = self.flat.actions
+        if not self.request.fairness or sum(action.command is not None for action in actions) < 2:
+            return []
+        return [position for position, action in enumerate(actions) if action.fair]
+
+    def atom(self, expr: Expr) -> Term:
+        if not _is_connective(expr):
+            return self.flat.terms.const(BOOL, expr.value) if isinstance(expr, Const) else self.literals[expr]
+        return self.flat.terms.apply(expr.op, BOOL, [self.atom(arg) for arg in expr.args])
+
+    def is_constant(self, cell: Term) -> bool:
+        """A number that never changes, which a writer declares as a constant."""
+        fixed = cell in self.ranges and size(self.ranges[cell]) == 1
+        return fixed and not cell.is_bool and self.flat.cells[cell].role is not Role.STATE
+
+    def symbolic(self) -> set[Term]:
+        """The ECC states that are only set to constants and tested against them, and so can be written by name."""
+        flat = self.flat
+        updates = (update for _, rule in flat.rules() for update in rule.updates.items())
+        computed = {term for cell, value in updates if not value.is_const for term in (cell, value)}
+        for term in below(flat.roots()):
+            computed.update(() if term.op in ("eq", "ne") and term.args[1].is_const else term.args)
+        states = (cell for cell in flat.cells.values() if cell.role is Role.STATE and cell.term not in computed)
+        return {cell.term for cell in states if 0 < len(cell.labels) == len(set(cell.labels))}
+
+    def preface(self) -> list[str]:
+        """Paragraphs for the head of the file."""
+        system = self.request.system
+        paragraphs = [f"{system.name}, under the {system.semantics} execution model. Written by Blockwright."]
+        paragraphs += (f"Assumed: {sentence}" for sentence in system.assumptions)
+        return paragraphs + self.caveats()
+
+    def caveats(self) -> list[str]:
+        """Each way in which the encoding is not quite the model."""
+        paragraphs = [f"Over-approximated: {sentence}" for sentence in self.request.system.approximations]
+        stops = [cell.limit for cell in self.flat.cells.values() if cell.limit]
+        stops += ["a variable leaves the study's range for it"] * self.bounded
+        if stops:
+            paragraphs.append(
+                f"The model stops, with out_of_range true, once {' or '.join(dict.fromkeys(stops))}. "
+                "Nothing is clamped. Other results hold only if out_of_range is unreachable."
+            )
+        if self.dropped:
+            paragraphs.append(
+                f"Left out, since no guard, property or range depends on them: {', '.join(self.dropped)}."
+            )
+        return paragraphs
+
+
+class Inexpressible(Unencodable):
+    """A property that the target's logic cannot say. The model itself may be fine."""
+
+
+def inexpressible(message: str, hint: str = "") -> Inexpressible:
+    return Inexpressible(Diagnostic(Severity.ERROR, "unencodable", message, hint))
+
+
+def steps_of(bound: formulas.Bound | None) -> int | None:
+    if bound and bound.timed:
+        hint = "Give the bound in steps, or use the built-in checker."
+        raise inexpressible("A bound in time can be exported only under sync.", hint)
+    return bound.limit if bound else None
+
+
+def with_overflow(system: System) -> System:
+    """The system whose `out_of_range` is also true where an encoding's queue overflows, to resolve properties on."""
+    if not any(variable.role is Role.QUEUE for variable in system.variables):
+        return system
+    broken = any_of(system.out_of_range, OVERFLOW.var)
+    return replace(system, variables=(*system.variables, OVERFLOW), out_of_range=broken)
+
+
+def encoded(request: Request, target: Target) -> Encoding:
+    """Raises `Unencodable`."""
+    own = [formulas.Atom(formulas.fired()), request.final] if target.finds_deadlocks else []
+    asked = formulas.atoms([*(each.formula for each in request.properties), *own])
+    system, meanings = observed(request.system, formulas.happenings(asked))
+    told = Rewriter(lambda expr: meanings[expr] if isinstance(expr, Happened) else expr)
+    atoms = {literal: told.expr(literal) for atom in asked for literal in _literals(atom)}
+    shown = [variable.var for variable in system.variables if request.whole and target.shows(variable)]
+    system = sliced(system, [*atoms.values(), *shown])
+
+    flat, stops = _unrolled(system, list(atoms.values()), request.slots, target)
+    ranges = inferred(flat, stops)
+    intervals = Intervals(ranges)
+    smaller = tabulated(flat, ranges, lambda term: not target.writable(term, intervals.of(term)))
+    if smaller is not flat:
+        flat = smaller
+        ranges = inferred(flat, {cell: stop for cell, stop in stops.items() if cell in flat.cells})
+    flat = _without_spare_flags(flat, ranges)
+
+    def writable(term: Term) -> bool:
+        return target.writable(term, final.of(term)) and (term.op != "pick" or limits(term.type) is not None)
+
+    def welcome(cell: Cell) -> bool:
+        cheap = target.widest is None or not request.properties or size(final.of(cell.term)) <= NARROW
+        return request.whole and cheap and not cell.transient
+
+    final, before = Intervals(ranges), flat
+    flat = pruned(flat, welcome, writable)
+    for term in below([*flat.cells, *flat.roots()]):
+        if not writable(term):
+            raise _refusal(flat, term, target)
+    flat = without_idle_choices(assumed(flat))
+
+    broken = flat.terms.any(flat.watched[system.out_of_range], flat.overflow)
+    kept = {cell.variable for cell in flat.cells.values()} | {variable.name for variable in system.variables} - {
+        cell.variable for cell in before.cells.values()
+    }
+    return Encoding(
+        request,
+        resting(flat, broken if stops else flat.overflow),
+        ranges | choice_ranges(flat),
+        {atom: flat.watched[expr] for atom, expr in atoms.items()},
+        broken,
+        bool(stops),
+        tuple(v.name for v in request.system.variables if v.name not in kept and v.role is Role.DATA),
+    )
+
+
+def _is_connective(expr: Expr) -> TypeGuard[Apply]:
+    return isinstance(expr, Apply) and expr.op in ("and", "or", "not")
+
+
+def _literals(atom: Expr) -> list[Expr]:
+    return [literal for arg in atom.args for literal in _literals(arg)] if _is_connective(atom) else [atom]
+
+
+def _unrolled(system: System, watch: list[Expr], slots: int, target: Target) -> tuple[Flat, Facts]:
+    """The flat form with each loop unrolled as far as the ranges show that it can go, and where the model stops."""
+    for iterations in ITERATIONS:
+        flat = reduced(flattened(system, watch, slots, iterations))
+        marker = flat.terms.var(BOOL, OVERFLOW.name)
+        cells = {term: cell for term, cell in flat.cells.items() if term is not marker}
+        flat = flat.rewritten(flat.terms.substitution({marker: flat.overflow}), cells)
+        flat = scaled(flat) if target.scales else flat
+        stops = _stops(flat, target)
+        loops = [term for term, cell in flat.cells.items() if cell.limit and cell.role is not Role.QUEUE]
+        ranges = inferred(flat, stops) if loops else {}
+        unbounded = [term for term in loops if ranges[term] != (0, 0)]
+        if not unbounded:
+            return flat, stops
+    construct = f"a loop is not known to end within {ITERATIONS[-1]:,} iterations, so it cannot be unrolled"
+    raise unencodable(
+        construct, "Give it a constant bound, or its variables [ranges] in the study.", unbounded[0].place
+    )
+
+
+def _stops(flat: Flat, target: Target) -> Facts:
+    """The study's ranges on the cells that would be too wide without them."""
+    if target.widest is None or not flat.system.claims:
+        return {}
+    ranges = inferred(flat)
+    inside = Intervals(ranges).given(flat.watched[flat.system.out_of_range], False)
+    wide = (term for term in flat.cells if term in ranges and size(ranges[term]) > target.widest)
+    return {term: inside.of(term) for term in wide if inside.of(term) != ranges[term]} if inside else {}
+
+
+def _without_spare_flags(flat: Flat, ranges: Facts) -> Flat:
+    spare = {term: flat.terms.false for term, cell in flat.cells.items() if cell.limit and ranges[term] == (0, 0)}
+    cells = {term: cell for term, cell in flat.cells.items() if term not in spare}
+    return flat.rewritten(flat.terms.substitution(spare), cells)
+
+
+def _refusal(flat: Flat, term: Term, target: Target) -> Unencodable:
+    """For the first term, operands first, that the target cannot say."""
+    hint = "Use an integer type there, or the built-in checker."
+    if term.op not in INTEGER_OPERATORS or (term.op == "convert" and not limits(term.type)):
+        what = f"the conversion to {term.type}" if term.op == "convert" else f"{term.op.upper()} on {term.args[0].type}"
+        return unencodable(f"{what} cannot be written in {target.name}", hint, term.place)
+    owner = flat.cells.get(term) or flat.choices.get(term)
+    what = f"the {term.type} '{local_name(owner.name, owner.instance)}'" if owner else f"a {term.type} value"
+    if limits(term.type):
+        construct = f"{what} can outgrow the integers of {target.name}"
+        hint = "Give the variables a range under [ranges] in the study."
+    else:
+        construct = f"{what} can have too many values to list, and {target.name} has no such type"
+    place = term.place or next((user.place for user in below(flat.roots()) if term in user.args and user.place), None)
+    return unencodable(construct, hint, place, "" if place or not owner else owner.instance)
