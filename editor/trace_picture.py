@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtWidgets import QGraphicsScene
+from PySide6.QtWidgets import QGraphicsScene, QGraphicsView
 
 from blockwright.editor.canvas.drawing import font
 from blockwright.editor.debugger.plots.lanes import Lane
@@ -43,9 +43,9 @@ def draw_trace(path: Path, recorder: Recorder, steps: Iterable[Step]) -> None:
     lanes = [_lane(system, *pair) for pair in sorted(chosen, key=lambda pair: order[pair[0].instance])]
     time = format_duration(last.time).removeprefix("T#")
     ensure_application()
-    save_picture(
-        _scene(lanes, last.number, system.name, f"{system.semantics} · {last.number:,} steps · {time}{remark}"), path
-    )
+    scene = _scene(lanes, last.number, system.name, f"{system.semantics} · {last.number:,} steps · {time}{remark}")
+    view = QGraphicsView(scene)  # never shown: pyqtgraph's axis measures itself in a view
+    save_picture(view.scene(), path)
 
 
 def _changes(envelope: Envelope) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from blockwright.editor.canvas.gestures import MoveNodes, Pointer
@@ -20,7 +21,7 @@ class AddAction(MoveNodes):
 
     def __init__(self, canvas: ChartCanvas, state: StateItem, pointer: Pointer) -> None:
         super().__init__(canvas, state, pointer)
-        self._add = lambda: canvas.add_action(state)
+        self._add = partial(canvas.add_action, state)
 
     def click(self, pointer: Pointer) -> None:
         self._add()

@@ -205,7 +205,7 @@ def _free_loop(box: Box, others: Sequence[Box], curves: Sequence[Curve]) -> comp
     surroundings = box.grown(4 * LOOP_REACH)
     near = [point for curve in curves for point in curve.samples if surroundings.holds(point)]
     half = box.size / 2
-    options = []
+    options: list[tuple[float, int, complex]] = []
     for reach in (LOOP_REACH, 2 * LOOP_REACH):
         for eighth in (6, 2, 0, 4, 7, 5, 1, 3):
             direction = cmath.rect(1, eighth * math.pi / 4)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
+from lxml.etree import _Element as Node
 from PySide6.QtWidgets import QMenu
 
 from blockwright.editor.canvas.gestures import Gesture, MoveNodes, Pointer
@@ -45,7 +46,7 @@ class ChartCanvas(MachineCanvas):
 
     def element_of(self, part: Part) -> Element | None:
         """None for a state that is only named."""
-        return None if isinstance(part.key, str) else self._document.element(part.key)
+        return self._document.element(part.key) if isinstance(part.key, Node) else None
 
     def chosen_elements(self) -> list[Element]:
         return [element for part in self.machine.chosen() if (element := self.element_of(part))]
@@ -102,7 +103,7 @@ class ChartCanvas(MachineCanvas):
     def reconnect(self, arrow: ArrowItem, source: StateItem, destination: StateItem, via: complex) -> None:
         transition = self._the(Transition, arrow)
         ends = charts.reconnect_transition(self._document, transition, source.sketch.name, destination.sketch.name)
-        place = general.move(self._document, {transition: self.in_file(via)})
+        place = general.move(self._document, [(transition, self.in_file(via))])
         self._view.apply(self.keeping_places(combine(ends.label, ends, place)))
 
     def store_places(self, states: Sequence[StateItem], arrows: Sequence[ArrowItem]) -> None:

@@ -141,7 +141,9 @@ class MachineScene(Diagram):
         before, self.arrows = self.arrows, {}
         counts: Counter[Hashable] = Counter()
         for sketch in self.sketch.arrows:
-            arrow = self.arrows[sketch.key] = before.pop(sketch.key, None) or ArrowItem(self, sketch)
+            arrow = self.arrows[sketch.key] = (
+                before.pop(sketch.key) if sketch.key in before else ArrowItem(self, sketch)
+            )
             arrow.sketch, arrow.priority = sketch, counts[sketch.source]
             arrow.source, arrow.destination = self.states[sketch.source], self.states[sketch.destination]
             arrow.label.measure()

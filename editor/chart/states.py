@@ -53,7 +53,7 @@ class StateItem(Node):
         self.split = _split(sketch.rows, sketch.box.size.real)
         before, self.rows = self.rows, {}
         for index, row in enumerate(sketch.rows):
-            item = self.rows[row.key] = before.pop(row.key, None) or RowItem(self, row)
+            item = self.rows[row.key] = before.pop(row.key) if row.key in before else RowItem(self, row)
             item.show_sketch(row, index)
         for item in before.values():
             self.diagram.removeItem(item)

@@ -93,7 +93,10 @@ class Commands(QObject):
         return group[-1]
 
     def _choice(self, name: str, texts: list[str], slot: Callable[[], None]) -> QComboBox:
-        choice = QComboBox(toolTip=name, accessibleName=name, focusPolicy=Qt.FocusPolicy.TabFocus)
+        choice = QComboBox()
+        choice.setToolTip(name)
+        choice.setAccessibleName(name)
+        choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         choice.addItems([str(text) for text in texts])
         choice.activated.connect(slot)
         self._toolbar.addWidget(choice)
@@ -128,7 +131,7 @@ class Commands(QObject):
             session = run.session
             of = f" of {session.last:,}" if session.step.number < session.last else ""
             time = format_duration(session.simulator.time).removeprefix("T#")
-            notice = debugger.stale and f"Shown as before the last edits. {debugger.stale}"
+            notice = debugger.stale and f"⚠ Out of date. {debugger.stale}"
             text = " · ".join(filter(None, (f"Step {session.step.number:,}{of}", time, notice or debugger.notice)))
             self._back.setEnabled(session.step.number > 0)
         self.status.setText(text)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QSplitter, QTabWidget, QWidget
 
+from blockwright.editor.canvas.view import Canvas
 from blockwright.editor.debugger.commands import Commands
 from blockwright.editor.debugger.controller import Debugger
 from blockwright.editor.debugger.explanations import Explanations, Incidents
@@ -89,6 +91,11 @@ class Docks(QObject):
             self.plots.setVisible(running)
 
     def _come_forward(self) -> None:
+        """A diagram that was wholly in view stays so, in the room that the panels leave."""
+        view = self._window.pages.view
+        canvas = view.findChild(Canvas) if view else None
+        if canvas and canvas.visible_rect().contains(canvas.extent):
+            QTimer.singleShot(0, canvas, partial(_keep_in_view, canvas))
         for dock in (self._run_dock, self._plots_dock):
             self._window.show_dock(dock)
         QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
@@ -109,3 +116,9 @@ class Docks(QObject):
         if count and self._incidents_dock.isHidden():
             self._incidents_dock.show()
             self._plots_dock.raise_()
+
+
+def _keep_in_view(canvas: Canvas) -> None:
+    QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+    if not canvas.visible_rect().contains(canvas.extent):
+        canvas.fit()

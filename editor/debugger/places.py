@@ -113,4 +113,4 @@ def _part_at(block: e.Element | None, place: Place) -> tuple[e.Element | None, S
     if kind == "event":
         return next((it for it in block.interface.event_inputs if it.name.lower() == name), None), None
     code = next((it for it in (*block.algorithms, *block.methods) if it.name.lower() == name), None)
-    return code, code and line_span(code.text, place.line - (code.text_line or code.line) + 1)
+    return code, line_span(code.text, place.line - (code.text_line or code.line) + 1) if code else None

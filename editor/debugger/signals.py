@@ -199,8 +199,8 @@ class SignalTree(Tree[Entry]):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         columns: dict[int, int] = {Qt.Key.Key_Return: VALUE, Qt.Key.Key_Enter: VALUE, Qt.Key.Key_Space: PLOT}
-        if event.key() in columns and self.currentItem():
-            self._click(self.currentItem(), columns[event.key()])
+        if event.key() in columns and (item := self.currentItem()):
+            self._click(item, columns[event.key()])
         else:
             super().keyPressEvent(event)
 

@@ -42,7 +42,7 @@ class Column(StrEnum):
     NAME = "Name"
     TYPE = "Type"
     ARRAY = "Array"
-    INITIAL = "Initial value"
+    INITIAL = "Initial"
     COMMENT = "Comment"
 
 
@@ -141,6 +141,7 @@ class PinsModel(QAbstractTableModel):
             return not refusal
         if column is Column.COMMENT:
             return view.apply(general.set_comment(document, pin, text))
+        assert not isinstance(pin, Event)
         field = {Column.TYPE: "type_name", Column.ARRAY: "array_size", Column.INITIAL: "initial"}[column]
         return view.apply(lambda: interfaces.set_variable(document, pin, **{field: text}))
 

@@ -26,8 +26,9 @@ from blockwright.model.files.document import Document
 from blockwright.model.project.index import Kind
 
 ROW_HEIGHT = 26
-_WIDTHS = {Column.KIND: 84, Column.NAME: 120, Column.TYPE: 84, Column.ARRAY: 52, Column.INITIAL: 88}
+_WIDTHS = {Column.KIND: 92, Column.NAME: 96, Column.TYPE: 64, Column.ARRAY: 48, Column.INITIAL: 64}
 _WIDEST = 240
+_HEADER_HEIGHT = 28
 
 
 class _Cells(QStyledItemDelegate):
@@ -96,6 +97,7 @@ class PinsTable(QTableView):
         self.setModel(self.pins)
         self.setItemDelegate(_Cells(self))
         self.setAccessibleName(title)
+        self.setFrameShape(QTableView.Shape.NoFrame)
         self.setWordWrap(False)
         self.setShowGrid(False)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -108,17 +110,18 @@ class PinsTable(QTableView):
         self.horizontalHeader().setSectionsClickable(False)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         self.horizontalScrollBar().rangeChanged.connect(self._fit_height)
+        self.horizontalHeader().setFixedHeight(_HEADER_HEIGHT)
 
     def fit(self) -> None:
         for place, column in enumerate(self.pins.columns):
-            least = _WIDTHS.get(column, 90) if isinstance(column, Column) else 40
+            least = _WIDTHS.get(column, 70) if isinstance(column, Column) else 40
             needed = 0 if column is Column.COMMENT else self.sizeHintForColumn(place) + 12
             self.setColumnWidth(place, min(max(least, needed, self.horizontalHeader().sectionSizeHint(place)), _WIDEST))
         self._fit_height()
 
     def _fit_height(self) -> None:
         bar = self.horizontalScrollBar()
-        extra = self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth()
+        extra = _HEADER_HEIGHT
         self.setFixedHeight(
             len(self.pins.rows) * ROW_HEIGHT + extra + (bar.sizeHint().height() if bar.maximum() else 0)
         )

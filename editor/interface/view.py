@@ -16,12 +16,21 @@ from blockwright.editor.network.preview import block_scene
 from blockwright.editor.text.names import type_names
 from blockwright.editor.theme import LIGHT, icon
 from blockwright.editor.view import View
-from blockwright.editor.widgets import column, label, popup_menu, row, scrolling, tool_button
+from blockwright.editor.widgets import column, label, popup_menu, row, scrolling, surface, tool_button
 from blockwright.editor.workspace import Workspace
 from blockwright.model.diagnostics import Span
 from blockwright.model.edits import general, interfaces
 from blockwright.model.edits.interfaces import Section
-from blockwright.model.elements import BlockKind, BlockType, DataDefinition, Element, Event, GlobalConstants, Instance
+from blockwright.model.elements import (
+    BlockKind,
+    BlockType,
+    DataDefinition,
+    Definition,
+    Element,
+    Event,
+    GlobalConstants,
+    Instance,
+)
 from blockwright.model.files.document import Document
 from blockwright.model.project.index import Kind
 
@@ -53,6 +62,7 @@ class InterfaceView(View[Document]):
         super().__init__(workspace, document, owner)
         self.tables: dict[Group, PinsTable] = {}
         self.buttons: dict[tuple[Group, Section], QToolButton] = {}
+        self._cards: dict[Group, QWidget] = {}
         self.preview = BlockPicture()
         page = QWidget()
         page.setLayout(column(*(self._build(group) for group in _groups(self._declaring)), None, margin=14, spacing=14))
@@ -62,7 +72,7 @@ class InterfaceView(View[Document]):
         splitter.addWidget(self.preview)
         splitter.setStretchFactor(0, 3)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([700, 300])
+        splitter.setSizes([720, 280])
         self.preview.setVisible(isinstance(self._declaring, BlockType))
         self.setLayout(column(splitter))
         self.refresh()
@@ -79,7 +89,8 @@ class InterfaceView(View[Document]):
             self.buttons[group, section] = button
             heading.addWidget(button)
         part = QWidget()
-        part.setLayout(column(heading, table, spacing=4))
+        self._cards[group] = surface("card", column(table, margin=4))
+        part.setLayout(column(heading, self._cards[group], spacing=4))
         return part
 
     @property
@@ -99,7 +110,7 @@ class InterfaceView(View[Document]):
             values = () if group is ADAPTERS else (Column.ARRAY, Column.INITIAL)
             table.pins.show_rows(rows, [Column.KIND, Column.NAME, Column.TYPE, *values, *events, Column.COMMENT])
             table.fit()
-            table.setVisible(bool(rows))
+            self._cards[group].setVisible(bool(rows))
         for button in self.buttons.values():
             button.setEnabled(not self.read_only)
         if isinstance(subject, BlockType):
@@ -138,7 +149,7 @@ class InterfaceView(View[Document]):
         after = [peers.index(pin.node) + 1 for pin in table.chosen() if pin.node in peers]
         kinds = type_names(self.workspace.project, self.document, _TYPES[section]) if section in _TYPES else []
         subject = self.subject
-        assert subject is not None
+        assert isinstance(subject, Definition | Instance)
         edit = interfaces.add_pin(
             self.document, subject, section, "", kinds[0].name if kinds else "", max(after, default=None)
         )

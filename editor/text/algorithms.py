@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtCore import QPoint, QSize, Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QAbstractItemView, QFrame, QListWidget, QListWidgetItem, QMenu, QSplitter, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QListWidget, QListWidgetItem, QMenu, QSplitter, QWidget
 
 from blockwright.editor.kinds import SEVERITIES, look_of
 from blockwright.editor.severities import describe, worst
@@ -32,7 +32,9 @@ class AlgorithmsView(CodeView[Document]):
         super().__init__(workspace, document, owner)
         self._listed: list[Algorithm] = []
         self._loaded: Node | None = None
-        self.list = QListWidget(frameShape=QFrame.Shape.NoFrame, accessibleName="Algorithms")
+        self.list = QListWidget()
+        self.list.setAccessibleName("Algorithms")
+        self.list.setIconSize(QSize(16, 16))
         self.list.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         Placeholder(self.list, "No algorithms yet")

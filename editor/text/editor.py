@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QPoint, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QFocusEvent,
+    QFontMetricsF,
     QHelpEvent,
     QKeyEvent,
     QKeySequence,
@@ -122,7 +123,7 @@ class CodeEditor(QPlainTextEdit):
 
     def set_font_size(self, pixels: int) -> None:
         self.setFont(code_font(max(8, min(pixels, 40))))
-        self.setTabStopDistance(4 * self.fontMetrics().horizontalAdvance(" "))
+        self.setTabStopDistance(4 * QFontMetricsF(self.font()).horizontalAdvance(" "))
         self.margin.fit()
 
     def cursor_over(self, text: str, span: Span) -> QTextCursor:

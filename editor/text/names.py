@@ -92,7 +92,7 @@ class Names:
         element = self._own(first)
         if element is None:
             found = self._project.find(first, self._document)
-            return found and Declaration(found.document, None)
+            return Declaration(found.document, None) if found else None
         type_name = element.type_name if isinstance(element, Variable | AdapterPin | Instance) else ""
         if rest and (found := self._project.find(type_name, self._document)):
             members = (each for each in _declared_by(found.definition) if each.name.lower() == rest[0].lower())
@@ -173,7 +173,8 @@ def type_names(project: Project, document: Document, kind: Kind = Kind.DATA) -> 
 def _declared_by(definition: Element) -> Iterator[Named]:
     if isinstance(definition, BlockType):
         pins = definition.interface
-        yield from (*pins.event_inputs, *pins.event_outputs, *pins.inputs, *pins.outputs, *pins.in_outs)
+        yield from (*pins.event_inputs, *pins.event_outputs)
+        yield from (*pins.inputs, *pins.outputs, *pins.in_outs)
     elif isinstance(definition, DataDefinition):
         yield from definition.members
 

@@ -279,6 +279,8 @@ class Session:
         kept = (replace(row, values=session._fitting(row, self)) for row in rows)
         loose = (replace(row, after=None, choose="") for row in kept if row.values)
         session.play(kept if same else loose, self.last if same and not self.fixed else None if rows else self.last)
+        if session._sync and rows and not same:
+            session.run(self.last, grain=Grain.REST)  # ticks end with the stimuli, before their effects are seen
         session.seek(self.step.number if self.step.number < self.last else session.last)
         session.history.report = None
         session.held = session._fitting(Row(self.held), self)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
 
-from blockwright.editor.canvas.drawing import elided, font, hairline, pen
+from blockwright.editor.canvas.drawing import elided, font, hairline, pen, text_width
 from blockwright.editor.theme import Colors, faded
 from blockwright.engine.debug.channels import Channel, Shape
 from blockwright.engine.debug.columns import Envelope, Numbers
@@ -71,7 +71,7 @@ def _paint_number(painter: QPainter, area: QRectF, envelope: Envelope, xs: Numbe
     def shares(numbers: Numbers) -> Numbers:
         spread = greatest / 2 - least / 2  # halves, so that the widest LREAL range does not overflow
         scaled = (numbers / 2 - least / 2) / spread if spread else np.where(np.isfinite(numbers), 0.5, numbers)
-        return np.clip(np.nan_to_num(scaled), 0.0, 1.0)
+        return np.asarray(np.clip(np.nan_to_num(scaled), 0.0, 1.0), dtype=np.float64)
 
     _paint_line(painter, area, shares(envelope.low), shares(envelope.high), xs, ink, 0.08)
 
@@ -104,9 +104,7 @@ def _paint_states(
     states = np.where(np.diff(xs[np.append(starts, len(states))]) < _NARROWEST_BAND, _MIXED, states[starts])
     kept = _changes(states)
     edges = np.clip(xs[np.append(starts[kept], len(envelope.low))], area.left(), area.right()).tolist()
-    face = font(11)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    painter.setFont(face)
     painter.setPen(colors.text)
     for state, left, right in zip(states[kept].astype(int).tolist(), edges, edges[1:], strict=False):
         band = QRectF(round(left), area.top(), max(round(right) - round(left) - 1, 1), area.height())
@@ -114,7 +112,9 @@ def _paint_states(
             painter.fillRect(band, QBrush(faded(colors.muted, 0.8), Qt.BrushStyle.BDiagPattern))
             continue
         painter.fillRect(band, faded(colors.series[state % len(colors.series)], 0.3))
-        if band.width() > 26:
+        if band.width() > 32:
+            face = font(11 if text_width(labels[state], font(11)) < band.width() - 3 else 9)
+            painter.setFont(face)
             painter.drawText(band, Qt.AlignmentFlag.AlignCenter, elided(labels[state], face, band.width() - 3, _ELIDE))
 
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QResizeEven
 from PySide6.QtWidgets import QFrame, QGraphicsView, QScrollBar
 
 from blockwright.editor.debugger.plots.lanes import Lane
-from blockwright.editor.debugger.plots.sheet import Sheet
+from blockwright.editor.debugger.plots.sheet import LANE_HEIGHT, Sheet
 from blockwright.editor.theme import theme
 from blockwright.editor.widgets import plain_tip
 
@@ -42,7 +42,8 @@ class Plot(QGraphicsView):
         self.setMouseTracking(True)
         self.setMinimumHeight(70)
         self.setAccessibleName("Plots")
-        self.scroller = QScrollBar(Qt.Orientation.Vertical, singleStep=24)
+        self.scroller = QScrollBar(Qt.Orientation.Vertical)
+        self.scroller.setSingleStep(LANE_HEIGHT)
         self.scroller.valueChanged.connect(self._scroll)
         theme.changed.connect(self._follow_theme)
         self._follow_theme()

@@ -20,6 +20,7 @@ def test_the_boilers_picture_names_its_signals(qapp, tmp_path, steps):
     )
     assert "cylinder.pressure" in text
     assert f"{steps:,} step" in text
+    assert {1: ">1<", 80: ">70<", 5000: ">4,000<"}[steps] in text
 
 
 def test_among_many_signals_those_that_change_are_drawn_and_the_picture_says_so(qapp, tmp_path):
