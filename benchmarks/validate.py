@@ -26,7 +26,7 @@ from blockwright.model.project import Project
 from blockwright.model.rules import diagnose
 
 CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
-ROUNDS = 3
+ROUNDS = 2
 PARSE_LIMIT = 25
 GROWTH = 10
 GROWTH_LIMIT = 12.5  # for both time and memory

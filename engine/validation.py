@@ -185,10 +185,11 @@ class _Validation:
         try:
             subject = subject_of(project, document, study)
         except InputError as error:
-            if error.diagnostics[0].code != "unknown-root":
-                raise
             wrong = error.diagnostics[0]
-            at_key = study.refusal("root" if study.root else "model", wrong.message, wrong.hint).diagnostics[0]
+            if wrong.code not in ("unknown-root", "bad-study"):
+                raise
+            key = "replace" if wrong.code == "bad-study" else "root" if study.root else "model"
+            at_key = study.refusal(key, wrong.message, wrong.hint).diagnostics[0]
             raise InputError(replace(at_key, code=wrong.code)) from None
         found += subject.warnings
         system = lower(subject)

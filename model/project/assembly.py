@@ -13,7 +13,7 @@ from blockwright.model.diagnostics import Diagnostic, InputError, Severity, did_
 from blockwright.model.elements import BlockKind, Connection, Instance, Network, WireKind
 from blockwright.model.project import generated
 from blockwright.model.project.behaviour import CODED_KINDS, behaviour_of
-from blockwright.model.project.declarations import FIND_IT, is_generic
+from blockwright.model.project.declarations import FIND_IT, declared_in, is_generic
 from blockwright.model.project.faces import Face, Pin, instance_face, type_face
 from blockwright.model.project.generics import whole_face
 from blockwright.model.project.namespace import Namespace
@@ -126,6 +126,7 @@ class Assembly:
             self.note(
                 found for found in blocks.bearing_on_a_run(home) if found.code in ("unknown-type", "not-runnable")
             )
+            self.note(declared_in(home).faults)
             return _stand_in(face, behaviour.obstacle)
         if not home.built_in:
             self.note((*blocks.bearing_on_a_run(home), *behaviour.errors))

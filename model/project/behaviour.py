@@ -278,18 +278,23 @@ class Behaviour(Scope):
             declared = self._declarations.of(variable)
             if not declared.has_value and all(found.severity is Severity.WARNING for found in declared.diagnostics):
                 return f"the initial value of {variable.name} is not known"
-        return "" if self.errors else self._lacking()
+        return self._lacking_declaration() or ("" if self.errors else self._lacking_type())
 
-    def _lacking(self) -> str:
-        declared = declared_face(self.namespace)
-        for checked in self.running_texts():
+    def _lacking_declaration(self) -> str:
+        """Judged by the type as it is declared: an instance's wires only guess at a pin whose type is missing."""
+        declared = behaviour_of(self.namespace)
+        for checked in declared.running_texts():
             for use in checked.uses:
-                pin = None if use.local else declared.pin(use.name)
+                pin = None if use.local else declared.face.pin(use.name)
                 if pin is not None and pin.type == UNKNOWN:
                     return f"the type {pin.type_name} of its pin {pin.name} is missing or faulty"
-                inner = self._inner.get(use.name.partition(".")[0])
+                inner = self.block(use.name.partition(".")[0])
                 if inner is not None and inner.block is None:
                     return f"its internal block {inner.name} cannot run"
+        return ""
+
+    def _lacking_type(self) -> str:
+        for checked in self.running_texts():
             code = checked.value.guard if isinstance(checked.value, Condition) else checked.value
             if code is None or any(isinstance(part, Expr) and is_generic(part.type) for part in parts_of(code)):
                 return "its code uses something whose type is missing or faulty"

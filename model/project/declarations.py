@@ -162,9 +162,9 @@ class Declarations(Scope):
             return UNKNOWN
         slots = [member.slot for member in members]
         structure = Structure(content.name, tuple(Field(slot.name, slot.type, slot.initial) for slot in slots))
-        if is_generic(structure):
+        if any(is_generic(slot.type) for slot in slots):
             return UNKNOWN
-        if _size(structure) > MAX_VALUES:
+        if _size(structure, {}) > MAX_VALUES:
             message = f"The structure '{content.name}' holds more than {MAX_VALUES:,} values."
             self.faults.append(self.namespace.report("too-large", content, message, "Make its arrays shorter."))
             return UNKNOWN
@@ -238,19 +238,14 @@ class _Watched(Scope):
 
 
 def is_generic(datatype: DataType) -> bool:
-    """Whether a type is still open: ANY and its kin, an unknown type, or something made of those."""
-    match datatype:
-        case Array(element=element):
-            return is_generic(element)
-        case Structure(fields=fields):
-            return any(isinstance(field.type, Generic | Array) and is_generic(field.type) for field in fields)
-    return isinstance(datatype, Generic)
+    """Whether a type is still open: ANY and its kin, an unknown type, or an array of those. A structure never is."""
+    return is_generic(datatype.element) if isinstance(datatype, Array) else isinstance(datatype, Generic)
 
 
-def _size(datatype: DataType) -> int:
-    match datatype:
-        case Array(element=element):
-            return datatype.length * _size(element)
-        case Structure(fields=fields):
-            return sum(_size(field.type) for field in fields)
-    return 1
+def _size(datatype: DataType, known: dict[int, int]) -> int:
+    """`known` goes by identity, since hashing a structure takes as long as counting it."""
+    if isinstance(datatype, Array):
+        return datatype.length * _size(datatype.element, known)
+    if isinstance(datatype, Structure) and id(datatype) not in known:
+        known[id(datatype)] = sum(_size(field.type, known) for field in datatype.fields)
+    return known.get(id(datatype), 1)

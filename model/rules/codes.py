@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from blockwright.model.diagnostics import Diagnostic, Severity, did_you_mean, refusal
@@ -80,15 +79,16 @@ def identity(found: Diagnostic) -> Hashable:
     return found.file, found.code, found.line, found.span, found.message
 
 
-def known_codes(codes: Iterable[str], file: Path | None = None) -> frozenset[str]:
+def known_codes(codes: Iterable[str], study: Study | None = None) -> frozenset[str]:
     """The codes that a user wants switched off. A misspelt one is refused, since it would switch off nothing."""
     wanted = frozenset(code.strip().lower() for code in codes)
     for code in sorted(wanted - CODES.keys()):
         hint = did_you_mean(code, CODES) or f"The codes are {', '.join(sorted(CODES))}."
-        raise refusal("bad-study" if file else "usage", f"There is no code '{code}' to ignore.", hint, file)
+        message = f"There is no code '{code}' to ignore."
+        raise study.refusal("ignore", message, hint) if study else refusal("bad-study", message, hint)
     return wanted
 
 
 def ignored_by(study: Study) -> frozenset[str]:
     """What a study switches off, and what means nothing under its execution model."""
-    return known_codes(study.ignore, study.file) | (MOOT_UNDER_SYNC if study.semantics == "sync" else frozenset())
+    return known_codes(study.ignore, study) | (MOOT_UNDER_SYNC if study.semantics == "sync" else frozenset())
