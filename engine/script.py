@@ -6,13 +6,14 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 
 from blockwright.engine.simulator import Simulator
 from blockwright.engine.steps import Step
 from blockwright.engine.system import System
 from blockwright.model.code import Var
-from blockwright.model.datatypes import BOOL, LREAL, MILLISECOND, REAL, DataType, Value, limits
+from blockwright.model.datatypes import BOOL, LREAL, MILLISECOND, REAL, ULINT, DataType, Value, limits
 from blockwright.model.diagnostics import did_you_mean, refusal
 from blockwright.model.files.disk import read_text
 from blockwright.model.stimuli import parse_table
@@ -83,21 +84,25 @@ def parse_stimuli(text: str, system: System, file: Path | None = None) -> list[R
 
 
 def _value(cell: str, datatype: DataType) -> Value:
-    if datatype in (REAL, LREAL) and re.fullmatch(r"[-+]?\d*,\d+([eE][-+]?\d+)?", cell):
-        cell = cell.replace(",", ".")
-    elif limits(datatype) and re.fullmatch(r"[-+]?\d+[.,](00?|0000+)", cell):  # 1.000 might be a thousand
-        cell = re.split("[.,]", cell)[0]
+    """Also as spreadsheets write numbers: with a decimal comma, an exponent or a typographic minus."""
+    number = cell.replace("\N{MINUS SIGN}", "-").replace(",", ".")
+    if re.fullmatch(r"[-+]?\d*\.?\d+([eE][-+]?\d\d?)?", number):
+        if datatype in (REAL, LREAL):
+            cell = number
+        elif limits(datatype) and Decimal(number) == int(Decimal(number)) and not number.endswith(".000"):
+            cell = str(int(Decimal(number)))  # but 1.000 might be a thousand
     return parse_value(cell, datatype)
 
 
 def _moment(column: str, cell: str, latest: int, system: System) -> int:
     if column == TIME:
         cell = cell.replace(",", ".")
-        moment = round(float(cell) * MILLISECOND) if re.fullmatch(r"\d+(\.\d*)?", cell) else parse_duration(cell)
-    elif whole := re.fullmatch(r"(\d+)([.,]00?)?", cell):
-        moment = int(whole[1])
+        moment = round(Decimal(cell) * MILLISECOND) if re.fullmatch(r"\d+(\.\d*)?", cell) else parse_duration(cell)
     else:
-        raise ValueError("A step is a whole number.")
+        try:
+            moment = int(str(_value(cell, ULINT)))
+        except ValueError:
+            raise ValueError("A step is a whole number.") from None
     if column == STEP and moment == 0 and system.semantics == "sync":
         raise ValueError("Inputs are free from step 1 on.")
     if moment < latest:

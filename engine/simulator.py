@@ -52,7 +52,7 @@ class Simulator:
             ]
             for actor in (Actor.NETWORK, Actor.TIME)
         }
-        events = {it.name for control in system.controls.values() if control.is_event for it in control.variables}
+        events = [it.name for control in system.controls.values() if control.is_event for it in control.variables]
         self._events = {name: self.interpreter.position[name] for name in events}
         self.restore(self.interpreter.start())
 

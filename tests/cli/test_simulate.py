@@ -80,6 +80,7 @@ CLEAN = "EI,weight,label\n1,1.5,Müller\n1,,\n0,9,x\n1,0.25,\n"
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace(",", ";").replace(".", ","),
         CLEAN.replace(",", "\t"),
+        CLEAN.replace("1,1.5", "1E+00,15E-01").replace(",9", ",\N{MINUS SIGN}9"),
         CLEAN.replace("1.5", '"1,5"'),
         CLEAN.replace("EI,weight", " ei , WEIGHT"),
         CLEAN.replace("\n", ",\n\n,,,\n"),
