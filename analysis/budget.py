@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 MEGABYTE = 1 << 20
 _REPORT_EVERY = 0.1  # seconds
@@ -17,6 +17,7 @@ class Limits:
     seconds: float = 300.0
     memory: int = 4096 * MEGABYTE  # bytes
     depth: int = 200  # steps that the solver unrolls
+    clock: Callable[[], float] = time.monotonic  # a benchmark on a busy machine counts processor time instead
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,26 +44,25 @@ class Budget:
         self.limits = limits or Limits()
         self._progress = progress
         self.cancelled = cancelled or (lambda: False)
-        self._began = time.monotonic()
+        self._began = self.limits.clock()
         self._deadline = self._began + self.limits.seconds
         self._reported = self._began
 
     @property
     def remaining(self) -> float:
         """Seconds."""
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self._deadline - self.limits.clock())
 
-    def share(self, part: float, seconds: float = math.inf, states: int | None = None) -> Budget:
-        """A budget for one attempt: a part of the time that remains, and at most so many seconds and states."""
-        limits = replace(self.limits, states=min(self.limits.states, states or self.limits.states))
-        attempt = Budget(limits, self._progress, self.cancelled)
+    def share(self, part: float, seconds: float = math.inf) -> Budget:
+        """A budget for one attempt: a part of the time that remains, and at most so many seconds."""
+        attempt = Budget(self.limits, self._progress, self.cancelled)
         attempt._began = self._began
-        attempt._deadline = time.monotonic() + min(seconds, self.remaining * part)
+        attempt._deadline = self.limits.clock() + min(seconds, self.remaining * part)
         return attempt
 
     def poll(self, engine: str, text: str, states: int = 0, memory: int = 0) -> None:
         """Tells of the progress, and raises `Stopped` at a limit. An engine calls it several times a second."""
-        now = time.monotonic()
+        now = self.limits.clock()
         if self._progress and now - self._reported >= _REPORT_EVERY:
             self._reported = now
             self._progress(Progress(engine, text, now - self._began, states))

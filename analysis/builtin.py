@@ -108,7 +108,7 @@ class Inquiry:
         search, its = (begun, begun_for) if begun else (self._search(numbers), numbers)
         if not begun:
             self._advance(search, its, budget, _QUICK_STAGES)
-        groups = [] if search.over else self._by_slice([number for number in self._open() if number < self._needed])
+        groups = self._by_slice([number for number in self._open() if number < self._needed])
         whole = frozenset(variable.name for variable in search.space.system.variables)
         for position, (variables, group) in enumerate(groups):
             share = budget.share(1 / (len(groups) - position))

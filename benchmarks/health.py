@@ -2,7 +2,7 @@
 
     python benchmarks/health.py FOLDER [--seconds 10] [--jobs 1] [-o RESULTS.jsonl]
 
-A block counts as decided when every check on it is true or false.
+A block counts as decided when every check on it is true or false. The seconds are processor time.
 """
 
 from __future__ import annotations
@@ -10,6 +10,8 @@ from __future__ import annotations
 import argparse
 import hashlib
 import json
+import os
+import random
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -64,16 +66,16 @@ def distinct_blocks(folder: Path, left_out: Counter[str]) -> Iterator[Subject]:
 
 
 def examine(subject: Subject, seconds: float) -> Outcome:
-    outcome, began = Outcome(str(subject.study.model)), time.monotonic()
+    outcome, began = Outcome(str(subject.study.model)), time.process_time()
     try:
-        verdicts = check(subject, limits=Limits(seconds=seconds)).verdicts
+        verdicts = check(subject, limits=Limits(seconds=seconds, clock=time.process_time)).verdicts
     except InputError as error:
         outcome.undecided["all"] = str(error)
     else:
         outcome.engines = sorted({verdict.engine for verdict in verdicts})
         outcome.false = [verdict.property for verdict in verdicts if verdict.result is False]
         outcome.undecided = {verdict.property: verdict.reason for verdict in verdicts if verdict.result is None}
-    outcome.seconds = round(time.monotonic() - began, 2)
+    outcome.seconds = round(time.process_time() - began, 2)
     return outcome
 
 
@@ -82,18 +84,25 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("-o", "--output", type=Path, help="each block's findings, one JSON object a line")
+    parser.add_argument(
+        "-o", "--output", type=Path, default=os.devnull, help="each block's findings, one JSON object a line"
+    )
     options = parser.parse_args()
 
     left_out: Counter[str] = Counter()
-    with ProcessPoolExecutor(options.jobs) as pool:
-        outcomes = list(pool.map(partial(examine, seconds=options.seconds), distinct_blocks(options.folder, left_out)))
-    if options.output:
-        options.output.write_text("".join(json.dumps(asdict(it)) + "\n" for it in outcomes), encoding="utf-8")
+    blocks, outcomes = list(distinct_blocks(options.folder, left_out)), []
+    random.Random(0).shuffle(blocks)  # so the lines of a run that was cut short are a fair sample
+    print(
+        f"{len(blocks):,} distinct blocks; left out: {', '.join(f'{n:,} {why}' for why, n in left_out.items())}",
+        flush=True,
+    )
+    with ProcessPoolExecutor(options.jobs) as pool, options.output.open("w", encoding="utf-8") as output:
+        for outcome in pool.map(partial(examine, seconds=options.seconds), blocks):
+            outcomes.append(outcome)
+            print(json.dumps(asdict(outcome)), file=output, flush=True)
 
     decided = [it for it in outcomes if not it.undecided]
     idle = [it for it in outcomes if any("No transition can ever fire" in reason for reason in it.undecided.values())]
-    print(f"{len(outcomes):,} distinct blocks; left out: {', '.join(f'{n:,} {why}' for why, n in left_out.items())}")
     print(
         f"{len(decided):,} decided ({len(decided) / max(len(outcomes), 1):.1%}) in at most {options.seconds:g} s each"
     )

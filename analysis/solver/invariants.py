@@ -17,7 +17,7 @@ from blockwright.engine.system import Role
 from blockwright.model.datatypes import limits
 
 _MOST_CONTROL_STATES = 600
-_MOST_GUESSES = 2_000
+_MOST_GUESSES = 600
 _TEXT = "looking for invariants"
 
 
@@ -80,7 +80,7 @@ def _lasting_guesses(encoding: Encoding, start: Sequence[Z3], known: Sequence[Z3
     pairs = list(zip(guesses, after.of(guesses), strict=True))
     while True:
         solver.push()
-        solver.add(*(now for now, _ in pairs), z3.Not(encoding.all(then for _, then in pairs)))
+        solver.add(encoding.all(now for now, _ in pairs), z3.Not(encoding.all(then for _, then in pairs)))
         model = model_of(solver, budget, _TEXT)
         if model is None:
             return [now for now, _ in pairs]
@@ -107,7 +107,8 @@ def _guesses(encoding: Encoding, start: Sequence[Z3]) -> Iterator[Z3]:
     yield from facts
     for cell, value in zip(flat.cells.values(), encoding.cells, strict=True):
         if cell.role is Role.STATE and cell.bounds:
-            yield from (z3.Implies(value == state, fact) for state in range(cell.bounds[1] + 1) for fact in facts)
+            elsewhere = [value != state for state in range(cell.bounds[1] + 1)]
+            yield from (encoding.any((other, fact)) for other in elsewhere for fact in facts)
 
 
 def _comparisons(encoding: Encoding) -> Iterator[Term]:

@@ -178,10 +178,11 @@ class Prover:
 
     def _by_induction(self, held: Formula, goal: Formula, steps: int, budget: Budget) -> bool:
         """Whether no stretch of so many steps, from anywhere, can end the shortest run that reaches the goal."""
-        if self._invariant is None:
+        if self._invariant is None and steps > horizon(goal) + 1:  # the first try often needs none
             self._invariant = invariant(self._encoding, self._path.start, budget)
         frames, last = self._anywhere.frames(steps), steps - int(horizon(goal))
-        facts = [*self._anywhere.legal(steps), *frames[0].of([self._invariant]), z3.Not(frames[-2].overflow)]
+        facts = [*self._anywhere.legal(steps), z3.Not(frames[-2].overflow)]
+        facts += frames[0].of([] if self._invariant is None else [self._invariant])
         facts += (self._shows(held, frames, position) for position in range(last))
         pairs = itertools.combinations(frames[: last + 1][-_DISTINCT_STEPS:], 2)
         facts += (z3.Not(first.same(second)) for first, second in pairs)

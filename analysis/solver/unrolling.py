@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import z3
@@ -20,6 +20,10 @@ from blockwright.engine.steps import Move
 _POLL_SECONDS = 0.05
 
 
+def _array(terms: Sequence[Z3]) -> object:
+    return (z3.Ast * len(terms))(*(term.as_ast() for term in terms))
+
+
 class Encoding:
     """One step, over constants that a `Frame` replaces: `cells` before it, and its `decisions`."""
 
@@ -27,6 +31,7 @@ class Encoding:
         self.flat = flat
         self.arithmetic = arithmetic = Arithmetic()
         self.context = arithmetic.context
+        self._true, self._false = (z3.BoolVal(truth, self.context) for truth in (True, False))
         self.cells = [arithmetic.of(term) for term in flat.cells]
         self.initial = [arithmetic.constant(term.type, cell.initial) for term, cell in flat.cells.items()]
         self.action = z3.BitVec("action", len(flat.actions).bit_length(), self.context)
@@ -38,19 +43,30 @@ class Encoding:
         self.after = self._after()
         self.allowed = self.any(self._allows(number, action) for number, action in enumerate(flat.actions))
         self.free = list(arithmetic.free.values())
+        self.step = self.bundle([self.allowed, self.overflow, *self.after])
+
+    # z3's own And, Or and substitute check their arguments in Python, which took most of a small proof's time.
 
     def all(self, terms: Iterable[Z3]) -> Z3:
-        return z3.And([z3.BoolVal(True, self.context), *terms])
+        return self._junction(z3.Z3_mk_and, [self._true, *terms])
 
     def any(self, terms: Iterable[Z3]) -> Z3:
-        return z3.Or([z3.BoolVal(False, self.context), *terms])
+        return self._junction(z3.Z3_mk_or, [self._false, *terms])
+
+    def _junction(self, make: Callable[..., z3.Ast], terms: Sequence[Z3]) -> Z3:
+        return z3.BoolRef(make(self.context.ref(), len(terms), _array(terms)), self.context)
+
+    def bundle(self, terms: Sequence[Z3]) -> Z3:
+        """The terms as the operands of one, so that a substitution does their shared parts once."""
+        holder = z3.Function("all", *(term.sort() for term in terms), self._true.sort())
+        return z3.BoolRef(z3.Z3_mk_app(self.context.ref(), holder.ast, len(terms), _array(terms)), self.context)
 
     def _after(self) -> list[Z3]:
         of = self.arithmetic.of
         values: dict[Term, Z3] = dict(zip(self.flat.cells, self.cells, strict=True))
         for number, action in enumerate(self.flat.actions):
             for rule in (rule for block in action.blocks for rule in block.rules):
-                applies = z3.And(self.action == number, of(rule.guard))
+                applies = self.all((self.action == number, of(rule.guard)))
                 for cell, value in rule.updates.items():
                     values[cell] = z3.If(applies, of(value), values[cell])
         return list(values.values())
@@ -66,7 +82,7 @@ class Encoding:
     def solver(self, facts: Iterable[Z3]) -> z3.Solver:
         solver = z3.Solver(ctx=self.context)
         solver.set(ctrl_c=False)
-        solver.add(*facts)
+        solver.add(self.all(facts))
         return solver
 
 
@@ -118,22 +134,22 @@ class Frame:
         self._encoding = encoding
         self.cells = cells
         self.decisions = decisions or encoding.fresh(encoding.decisions)
-        old = (*encoding.cells, *encoding.decisions, *encoding.free)
-        new = (*cells, *self.decisions, *encoding.fresh(encoding.free))
-        self._pairs = list(zip(old, new, strict=True))
+        self._new = (*cells, *self.decisions, *encoding.fresh(encoding.free))  # the array alone would not keep them
+        self._arrays = _array((*encoding.cells, *encoding.decisions, *encoding.free)), _array(self._new)
         self._read: dict[Term, Z3] = {}
-        self.allowed, self.overflow = self.of([encoding.allowed, encoding.overflow])
+        self.allowed, self.overflow, *self.after = self._here(encoding.step).children()
+
+    def _here(self, template: Z3) -> Z3:
+        context = self._encoding.context
+        return z3.BoolRef(z3.Z3_substitute(context.ref(), template.as_ast(), len(self._new), *self._arrays), context)
 
     def of(self, templates: Sequence[Z3]) -> list[Z3]:
-        """Expressions over the encoding's constants, in this frame. One call does them all, to share their parts."""
-        if not templates:
-            return []
-        holder = z3.Function("all", *(each.sort() for each in templates), z3.BoolSort(self._encoding.context))
-        return list(z3.substitute(holder(*templates), *self._pairs).children())
+        """Expressions over the encoding's constants, in this frame."""
+        return list(self._here(self._encoding.bundle(templates)).children())
 
     def read(self, term: Term) -> Z3:
         if term not in self._read:
-            (self._read[term],) = self.of([self._encoding.arithmetic.of(term)])
+            self._read[term] = self._here(self._encoding.arithmetic.of(term))
         return self._read[term]
 
     def same(self, other: Frame) -> Z3:
@@ -163,7 +179,7 @@ class Path:
         """One more than `steps`."""
         frames = self._frames
         while len(frames) <= steps:
-            cells = frames[-1].of(self.encoding.after) if frames else self.start
+            cells = frames[-1].after if frames else self.start
             frames.append(Frame(self.encoding, cells, next(iter(self.script[len(frames) :]), None)))
         return frames[: steps + 1]
 
