@@ -68,8 +68,9 @@ def wiring_of(namespace: Namespace, network: Network) -> Wiring:
     if isinstance(namespace.content, SystemDefinition | Device):
         deployment = deployment_of(namespace)
         if (site := deployment.site_of(network)) is not None:
-            basis = (network, site.type, *map(intern, site.aliases), *(each.face for each in site.aliases.values()))
-            basis += (site.device,) if site.holder is site.device else ()
+            device = site.device if site.holder is site.device else None
+            faces = (each.face for each in site.aliases.values())
+            basis = (network, site.type, device, *map(intern, site.aliases), *faces)
             return namespace.keep((Site, network.node), basis, lambda: deployment.wiring(site))
     return plain_wiring(namespace, network)
 
