@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from blockwright.editor.theme import code_font
 from blockwright.editor.widgets import button, column, label, row
@@ -95,13 +95,10 @@ class FormDialog(QDialog):
         self._submit = submit
         self.refusal = label(role="error", wrap=True)
         self.refusal.hide()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        confirm = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
-        confirm.setProperty("primary", True)
-        confirm.setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        confirm = button(verb, self.accept, primary=True)
+        buttons = row(None, confirm, button("Cancel", self.reject))
         self.setLayout(column(label(title, "heading"), body, self.refusal, buttons, margin=20, spacing=14))
+        confirm.setDefault(True)
 
     def accept(self) -> None:
         if reason := self._submit():

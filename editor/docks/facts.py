@@ -72,8 +72,10 @@ class Facts:
                 yield Field("Length", counted(element.text.count("\n") + 1, "line"))
             case elements.Parameter():
                 holder = self._document.parent(element)
-                assert isinstance(holder, elements.Instance | elements.Device | elements.Resource)
-                yield self._parameter(holder, element.name, section="")
+                if isinstance(holder, elements.Instance | elements.Device | elements.Resource):
+                    yield self._parameter(holder, element.name, section="")
+                else:  # an attribute of a type or a pin, which belongs to the tool that wrote it
+                    yield Field(element.name, element.value)
             case elements.Mapping():
                 yield Field("Block", element.source)
                 yield self._resource(element.source)

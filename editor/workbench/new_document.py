@@ -104,6 +104,7 @@ class NewDocumentDialog(dialogs.FormDialog):
         form.addRow("Folder", row(self.folder, tool_button("folder-open-outline", "Choose a folder", self._browse)))
         details = column(self._purpose, form, self._outcome, None, spacing=14)
         body = row(surface("card", column(self.templates, margin=5)), details, spacing=18)
+        body.setStretch(1, 1)
         super().__init__(window, "New Document", "Create", body, self._create)
         self.setMinimumWidth(680)
         self.templates.currentRowChanged.connect(self._describe)

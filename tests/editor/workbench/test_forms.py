@@ -175,7 +175,8 @@ def test_an_enumeration_gains_and_loses_values(window, tmp_path):
     document = Document.new(OtherKind.ENUMERATION, "Mode", tmp_path / "Mode.dtp")
     window.workspace.add(document)
     window.opener.show(document)
-    form, before = window.pages.view.form, document.content.values
-    fill(form.editor("Add"), "MANUAL\n")
+    form = window.pages.view.form
+    for name in ("OFF", "MANUAL", "AUTO"):
+        fill(form.editor("Add"), f"{name}\n")
     fill(form.editor("0"), "\n")
-    assert document.content.values == (*before[1:], "MANUAL")
+    assert document.content.values == ("MANUAL", "AUTO")

@@ -42,6 +42,15 @@ def test_every_element_can_be_inspected_and_looking_changes_nothing(window, insp
     assert document.revision == 0
 
 
+def test_an_attribute_of_a_type_can_be_inspected(window, inspector, tmp_path):
+    (tmp_path / "Marked.fbt").write_text(
+        '<FBType Name="Marked"><InterfaceList/><Attribute Name="Hash" Value="7"/></FBType>'
+    )
+    document = open_page(window, tmp_path / "Marked.fbt").document
+    window.workspace.select(document, [document.element(document.root.find("Attribute"))])
+    assert inspector.form.editor("Hash").text() == "7"
+
+
 def test_a_parameter_is_set_and_undone(inspector, plant):
     fill(inspector.form.editor("threshold"), "250\n")
     assert plant.content.network.instances[-1].parameters[0].value == "250"

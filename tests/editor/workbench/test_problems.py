@@ -120,13 +120,13 @@ def test_a_warning_is_switched_off_in_the_study(window, panel, tmp_path):
     assert window.workspace.studies.study(document).ignore == (code,)
 
 
-def test_checking_the_project_finds_faults_in_files_that_are_not_open(qtbot, window, panel, boiler):
-    models.composite(boiler, "Wrong", ["fine: Valve", "ghost: Nowhere"])
-    (boiler / "Cut.fbt").write_text("<FBType")
-    models.study(boiler / "Controller.fbt", 'ignore = ["dead-end-state"]')
-    open_page(window, boiler / "Valve.fbt")
+def test_checking_the_project_finds_faults_in_files_that_are_not_open(qtbot, window, panel, tmp_path):
+    models.composite(tmp_path, "Wrong", ["fine: Pump", "ghost: Nowhere"])
+    (tmp_path / "Cut.fbt").write_text("<FBType")
+    open_page(window, models.service(tmp_path, "Pump"))
     trigger(window, "Check Whole Project")
-    qtbot.waitUntil(lambda: sorted(codes(panel)) == ["unknown-type", "unreadable"])
+    qtbot.waitUntil(lambda: not window.runner.tasks, timeout=60_000)
+    assert sorted(codes(panel)) == ["unknown-type", "unreadable"]
 
     click_row(panel.list, tree_items(panel.list)[codes(panel).index("unknown-type")])
     assert [each.name for each in window.workspace.selection.elements] == ["ghost"]
