@@ -38,6 +38,8 @@ class MachineCanvas(Canvas):
         self.completion: Completion | None = None
         self._rim_handle: QPointF | None = None
         self._on_tab: Callable[[], None] | None = None
+        self._edited: Part | None = None
+        machine.redrawn.connect(self._drop_orphaned_editor)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
 
     # The edits, which a subclass makes. Each brings the scene up to date; a text is a refusal.
@@ -110,7 +112,12 @@ class MachineCanvas(Canvas):
         editor = self.edit_text(area, text, accept, placeholder=placeholder)
         editor.installEventFilter(self)
         self.completion = Completion(editor, vocabulary) if vocabulary else None
-        self._on_tab = on_tab
+        self._on_tab, self._edited = on_tab, self.only_part()
+
+    def _drop_orphaned_editor(self) -> None:
+        """An undo can take away the part whose text is open."""
+        if self.editor and self._edited and self.machine.part(self._edited.key) is not self._edited:
+            self.editor.dismiss()
 
     def shift_order(self, by: int) -> None:
         """Moves the selected arrow up or down among those from its state."""

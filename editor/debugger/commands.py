@@ -12,9 +12,10 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox
 
 from blockwright.editor import dialogs
-from blockwright.editor.debugger.controller import Debugger, Run
+from blockwright.editor.debugger.controller import Debugger
 from blockwright.editor.debugger.menus import Menus
 from blockwright.editor.debugger.player import SPEEDS
+from blockwright.editor.debugger.run import Run
 from blockwright.editor.theme import icon
 from blockwright.editor.widgets import ElidedLabel, plain_tip
 from blockwright.editor.workspace import is_installed
@@ -119,8 +120,7 @@ class Commands(QObject):
         self.semantics.setEnabled(model is not None and not debugger.busy)
         if model:
             with suppress(InputError):
-                chosen = debugger.setup_of(model).semantics or debugger.workspace.studies.study(model).semantics
-                self.semantics.setCurrentText(chosen or Semantics.EVENT)
+                self.semantics.setCurrentText(debugger.semantics_of(model))
         self._show_status()
 
     def _show_status(self) -> None:

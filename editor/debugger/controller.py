@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from threading import Event
 from typing import TYPE_CHECKING, TypeVar
 
@@ -13,6 +13,7 @@ from PySide6.QtGui import QAction
 
 from blockwright.editor.debugger.places import Places, runnable_root
 from blockwright.editor.debugger.player import Player
+from blockwright.editor.debugger.run import Run, Setup
 from blockwright.editor.runner import Task
 from blockwright.editor.widgets import make_action
 from blockwright.editor.workspace import explain
@@ -39,28 +40,6 @@ Result = TypeVar("Result")
 _PAUSE_BEFORE_REPLAY_MS = 300
 _FIRST_PLOTS = 5
 _FEW_BLOCKS, _FEW_STEPS = 60, 2000  # up to here work is done at once, and beyond on a thread
-
-
-@dataclass
-class Setup:
-    """What the user chose for a model. It holds only names, so it outlives edits and runs."""
-
-    semantics: Semantics | None = None  # in place of the study's
-    seed: int = 0
-    plotted: list[str] | None = None
-    watches: list[str] = field(default_factory=list)
-    breakpoints: dict[Breakpoint, bool] = field(default_factory=dict)  # whether each is enabled
-
-
-@dataclass(frozen=True)
-class Run:
-    model: Document
-    session: Session
-    setup: Setup
-    outline: Outline
-    places: Places
-    title: str = ""  # of a run that another feature opened
-    loop: int | None = None  # the step from which such a run repeats for ever
 
 
 class Debugger(QObject):
@@ -111,6 +90,15 @@ class Debugger(QObject):
     def setup_of(self, model: Document) -> Setup:
         return self._setups.setdefault(model, Setup())
 
+    def semantics_of(self, model: Document) -> Semantics:
+        """The one chosen here, until the study is given another. Raises `InputError` if that cannot be read."""
+        written = self.workspace.studies.study(model).semantics
+        return self.setup_of(model).semantics.get(written, written or Semantics.EVENT)
+
+    def _prefer(self, model: Document, semantics: Semantics) -> None:
+        with suppress(InputError):
+            self.setup_of(model).semantics = {self.workspace.studies.study(model).semantics: semantics}
+
     def tell(self, notice: str) -> None:
         self.notice = notice
         self.status_changed.emit()
@@ -130,7 +118,7 @@ class Debugger(QObject):
 
         def show(session: Session) -> None:
             session.seek(session.last)
-            self.setup_of(model).semantics = subject.semantics
+            self._prefer(model, subject.semantics)
             self._adopt(model, session, title, loop)
             self.opened.emit()
 
@@ -182,7 +170,7 @@ class Debugger(QObject):
 
     def use_semantics(self, semantics: Semantics) -> None:
         if model := self.model:
-            self.setup_of(model).semantics = semantics
+            self._prefer(model, semantics)
             self._outdated = self._run is not None and self._run.model is model
             self._replay()
 
@@ -256,7 +244,7 @@ class Debugger(QObject):
             root = self._run.places.application()
         else:
             root = Places.application_on(page.trail) if page else None
-        study = replace(study, root=study.root or root, semantics=self.setup_of(model).semantics or study.semantics)
+        study = replace(study, root=study.root or root, semantics=self.semantics_of(model))
         return subject_of(self.workspace.project, model, study)
 
     def _adopt(self, model: Document, session: Session, title: str = "", loop: int | None = None) -> Run:

@@ -10,8 +10,9 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QMenu, QStyledItemDelegate, QTreeWidgetItem, QWidget
 
-from blockwright.editor.debugger.controller import Debugger, Run
+from blockwright.editor.debugger.controller import Debugger
 from blockwright.editor.debugger.menus import Menus
+from blockwright.editor.debugger.run import Run
 from blockwright.editor.text.completion import Completion, Suggestion
 from blockwright.editor.theme import icon
 from blockwright.editor.trees import Tree

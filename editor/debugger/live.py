@@ -10,7 +10,8 @@ from shiboken6 import isValid
 from blockwright.editor.chart.scene import MachineScene
 from blockwright.editor.chart.sketch import Activity, Outlook
 from blockwright.editor.chart.view import ChartView
-from blockwright.editor.debugger.controller import Debugger, Run
+from blockwright.editor.debugger.controller import Debugger
+from blockwright.editor.debugger.run import Run
 from blockwright.editor.network.live import Mark
 from blockwright.editor.network.view import NetworkView
 from blockwright.engine.debug.breakpoints import Trigger

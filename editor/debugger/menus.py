@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QMenu
 from blockwright.editor.chart.arrows import ArrowItem
 from blockwright.editor.chart.states import StateItem
 from blockwright.editor.chart.view import ChartView
-from blockwright.editor.debugger.controller import Debugger, Run
+from blockwright.editor.debugger.controller import Debugger
 from blockwright.editor.debugger.explanations import Explanations
+from blockwright.editor.debugger.run import Run
 from blockwright.editor.dialogs import ask_text
 from blockwright.editor.network.view import NetworkView
 from blockwright.editor.view import MenuContext, View

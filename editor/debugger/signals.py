@@ -9,8 +9,9 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QIcon, QKeyEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QStyledItemDelegate, QTreeWidgetItem
 
-from blockwright.editor.debugger.controller import Debugger, Run
+from blockwright.editor.debugger.controller import Debugger
 from blockwright.editor.debugger.menus import Menus
+from blockwright.editor.debugger.run import Run
 from blockwright.editor.theme import icon, theme, ui_font
 from blockwright.editor.trees import Tree
 from blockwright.editor.widgets import Placeholder, plain_tip

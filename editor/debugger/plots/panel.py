@@ -9,10 +9,11 @@ from PySide6.QtCore import QPoint, QSize, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QToolBar, QWidget
 
-from blockwright.editor.debugger.controller import Debugger, Run
+from blockwright.editor.debugger.controller import Debugger
 from blockwright.editor.debugger.plots.lanes import Lane
 from blockwright.editor.debugger.plots.plot import Plot
 from blockwright.editor.debugger.plots.timeline import Timeline
+from blockwright.editor.debugger.run import Run
 from blockwright.editor.theme import icon
 from blockwright.editor.widgets import ElidedLabel, column, popup_menu, row, surface, tool_button
 from blockwright.engine.debug.channels import Channel, title_of

@@ -79,6 +79,14 @@ def test_a_drag_to_empty_canvas_makes_the_state_too_in_one_undo_step(view, works
     assert len(view.scene.states) == 3
 
 
+def test_an_open_name_closes_when_its_state_is_undone(view, workspace):
+    double_click(view.canvas, below(view, "OPEN"))
+    editor.type_text("HALF")
+    workspace.undo(view.document)
+    assert view.canvas.editor is None
+    assert not view.document.modified
+
+
 def test_tab_goes_from_the_new_states_name_to_the_condition(view):
     drag(view.canvas, rim(view.scene, "OPEN"), below(view, "OPEN"))
     editor.type_text("HELD")

@@ -8,12 +8,13 @@ from PySide6.QtWidgets import QApplication
 from blockwright.editor.chart.sketch import Outlook
 from blockwright.editor.debugger.signals import PLOT, VALUE
 from blockwright.model.edits import charts, general
+from blockwright.model.edits.texts import set_key
 from blockwright.model.elements import Point
 from support import canvas
 from support.charts import arrow, door, state
 from support.debugging import Bench, example, texts
 from support.editor import click, dialog, drag, item_centre, press_keys, trigger, type_text
-from support.models import composite, run, study
+from support.models import application, composite, run, study
 
 
 @pytest.fixture
@@ -147,6 +148,15 @@ def test_every_execution_model_runs_until_rest(hall, semantics):
     assert not hall.debugger.player.playing
 
 
+def test_the_toolbars_choice_gives_way_to_a_later_one_in_the_study(doors):
+    doors.choose(doors.docks.commands.semantics, "cyclic")
+    text = doors.workspace.studies.text(doors.document)
+    assert not text.modified
+    doors.workspace.apply(set_key(text, ("semantics",), "event"))
+    doors.step()
+    assert doors.session.system.semantics == doors.docks.commands.semantics.currentText() == "event"
+
+
 def test_a_step_by_event_lasts_until_the_block_has_finished_with_it(window, tmp_path):
     path = composite(tmp_path, "Tally", ["n: E_CTU PV=5", "m: E_CTU PV=5"], ["n.CUO -> m.CU"])
     bench = Bench(window, path)
@@ -202,6 +212,21 @@ def test_an_inner_chart_is_watched_at_any_depth(window, tmp_path):
     for instance, name in (("porch.left", "OPEN"), ("porch.right", "JAMMED")):
         bench.click_signal(instance)
         assert bench.view.scene.activity.active is state(bench.view.scene, name).key
+
+
+def test_a_system_runs_the_application_on_show_and_lights_no_other(window, tmp_path):
+    path = application(tmp_path, ["latch: E_SR"])
+    second = path.read_text().partition("<Application")[2].partition("</Application>")[0].replace('"App"', '"Other"')
+    path.write_text(path.read_text().replace("</System>", f"<Application{second}</Application></System>"))
+    bench = Bench(window, path)
+    bench.workspace.show_instance(bench.document, ["Other"])
+    bench.step()
+    assert (bench.session.subject.name, bench.view.live.running) == ("Other", True)
+    bench.workspace.show_instance(bench.document, ["App"])
+    assert not bench.view.live.running
+    bench.click_signal("latch")
+    assert bench.view.trail.path == ("Other", "latch")
+    assert bench.view.scene.activity.active is not None
 
 
 def test_a_click_on_the_plot_or_the_timeline_takes_every_view_there(boiler):
