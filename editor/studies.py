@@ -16,8 +16,9 @@ from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
+from blockwright.model.rules.codes import ignored_by
 from blockwright.model.study import SUFFIX as STUDY_SUFFIX
-from blockwright.model.study import Study, new_study_text, parse_study, study_for
+from blockwright.model.study import Study, new_study_text, parse_study, read_study, study_for
 
 if TYPE_CHECKING:
     from blockwright.editor.workspace import Workspace
@@ -31,12 +32,14 @@ def parsed(text: TextDocument) -> Study:
     return parse_study(text.text, text.path or Path(text.title))
 
 
-def ignored_beside(model: Path) -> tuple[str, ...]:
-    """The warnings that the study of a file which is not open switches off."""
+def ignored_beside(model: Path) -> frozenset[str]:
+    """The warnings that a model's study on disk switches off; with none, those that all studies of its folder do."""
     try:
-        return tuple(study_for(model).ignore)
+        own = study_for(model)
+        studies = [own] if own.file else [read_study(path) for path in model.parent.glob("*") if is_study_file(path)]
+        return frozenset.intersection(*map(ignored_by, studies)) if studies else frozenset()
     except InputError:
-        return ()
+        return frozenset()
 
 
 class Studies:
@@ -155,11 +158,11 @@ class Studies:
         folders = {top, *(above for folder in holding for above in (folder, *folder.parents) if top in above.parents)}
         return sorted(path for folder in folders for path in folder.glob("*") if path.suffix.lower() in suffixes)
 
-    def ignored(self, model: Document) -> tuple[str, ...]:
+    def ignored(self, model: Document) -> frozenset[str]:
         with suppress(InputError):
-            if model in self._in_use:
-                return tuple(self.study(model).ignore)
-        return ()
+            if model in self._in_use and not self.is_blank(self._in_use[model]):
+                return ignored_by(self.study(model))
+        return ignored_beside(model.path) if model.path else frozenset()
 
     def diagnose(self, text: Stored) -> list[Diagnostic]:
         """The first fault in a study: in its syntax, or in what it says of the model."""
@@ -167,6 +170,7 @@ class Studies:
             if isinstance(text, TextDocument) and is_study_file(text.path):
                 study = parsed(text)
                 Project(None, study.libraries)
+                ignored_by(study)
                 if model := self.model_of(text):
                     self._check_names(model, study)
         except InputError as error:

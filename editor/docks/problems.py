@@ -201,7 +201,9 @@ class Problems(QWidget):
 
     def _ignore(self, model: Document, code: str) -> None:
         studies = self._workspace.studies
-        self._workspace.apply(lambda: texts.set_key(studies.text(model), ("ignore",), [*studies.ignored(model), code]))
+        self._workspace.apply(
+            lambda: texts.set_key(studies.text(model), ("ignore",), [*studies.study(model).ignore, code])
+        )
 
 
 def _where(problem: Problem) -> str:

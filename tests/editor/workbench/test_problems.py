@@ -120,6 +120,16 @@ def test_a_warning_is_switched_off_in_the_study(window, panel, tmp_path):
     assert window.workspace.studies.study(document).ignore == (code,)
 
 
+def test_a_warning_that_is_moot_under_the_folders_study_is_left_out(window, panel, tmp_path):
+    spinning = models.basic(tmp_path, "Spin", {"A": [], "B": []}, ["A -> B: 1", "B -> A: 1"])
+    open_page(window, spinning)
+    window.workspace.check_now()
+    assert "endless-cycle" in codes(panel)
+    models.study(models.composite(tmp_path, "Top", ["spin: Spin"]), 'semantics = "sync"')
+    window.workspace.check_now()
+    assert "endless-cycle" not in codes(panel)
+
+
 def test_checking_the_project_finds_faults_in_files_that_are_not_open(qtbot, window, panel, tmp_path):
     models.composite(tmp_path, "Wrong", ["fine: Pump", "ghost: Nowhere"])
     (tmp_path / "Cut.fbt").write_text("<FBType")
