@@ -88,15 +88,15 @@ def meaning(cell: Cell) -> str:
 class Names:
     """Hands out identifiers: the wanted one where it is free and allowed, else one that is close to it."""
 
-    def __init__(self, reserved: Collection[str], allowed: Callable[[str], bool] = lambda name: True) -> None:
+    def __init__(self, reserved: Collection[str], mend: Callable[[str], str] = str) -> None:
         self._taken = set(reserved)
-        self._allowed = allowed
+        self._mend = mend
         self._given: dict[Hashable, str] = {}
         self._counts: dict[str, int] = {}
 
     def fresh(self, wanted: str) -> str:
-        stem = identifier(wanted)
-        if not (stem[:1].isalpha() and self._allowed(stem)):
+        stem = self._mend(identifier(wanted))
+        if not stem[:1].isalpha():
             stem = f"v_{stem}"
         name = stem
         while name in self._taken:

@@ -24,6 +24,7 @@ from blockwright.model.datatypes import Value
 
 _HINT = "Install NuSMV 2.5 or later from its makers, FBK, or in a checkout of Blockwright run tools/nusmv."
 _VERDICT = re.compile(r"^-- specification .* is (true|false)$", re.MULTILINE)
+_TOTAL = re.compile(r"No deadlock state exists|machine is deadlock-free|no deadlock state is reachable", re.IGNORECASE)
 _WORD = re.compile(r"(-?)0[su]d\d+_(\d+)")
 
 
@@ -51,11 +52,12 @@ def _ask(executable: str, encoding: Encoding, budget: Budget) -> list[Answer]:
     ]
     asked.sort(key=lambda entry: entry[2].startswith("LTL"))
     with process.scratch({"model.smv": model.text([text for _, _, text in asked])}) as folder:
-        finished = process.run("NuSMV", [executable, "-ctt", "-dynamic", "model.smv"], folder, budget)
+        order = ["-bdd_soh", "none"] if model.is_intricate else []
+        finished = process.run("NuSMV", [executable, "-ctt", "-dynamic", *order, "model.smv"], folder, budget)
 
     found = {position: Answer(None, reason=reason(error)) for position, error in refused.items()}
     # On a relation that is not total NuSMV passes over the paths that end, and would prove too much.
-    if "The transition relation is total" in finished.output or "A deadlock state is" not in finished.output:
+    if _TOTAL.search(finished.output):
         _, *pieces = _VERDICT.split(finished.output)
         for (position, is_negation, _), verdict, trace in zip(asked, pieces[::2], pieces[1::2], strict=False):
             if not is_negation or verdict == "false":

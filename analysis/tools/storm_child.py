@@ -47,7 +47,8 @@ class Storm:
         model = self._model(exact)
         environment = stormpy.environments.default(model)
         if not exact:
-            environment.solver.native.precision = environment.solver.minmax.precision = stormpy.Rational(PRECISION)
+            for solver in (environment.solver().native(), environment.solver().min_max()):
+                solver.precision, solver.relative_termination_criterion = stormpy.Rational(PRECISION), True
         result = stormpy.model_checking(model, self._properties[text], environment=environment)
         state = model.initial_states[0]
         return result.get_value(state) if result.is_quantitative() else result[state]
@@ -90,7 +91,7 @@ class Storm:
         states = [state]
         while states[-1] != first:
             states.append(previous[states[-1]])
-        return [json.loads(str(model.state_valuations.get_json(state))) or {} for state in reversed(states)]
+        return [json.loads(str(model.state_valuations.to_json(state))) or {} for state in reversed(states)]
 
 
 def main() -> None:

@@ -194,6 +194,8 @@ class Terms:
             return self.compare("ne", first, 0) if datatype == BOOL else first
         if op in OPPOSITE and first is last:
             return self.const(BOOL, op in ("eq", "le", "ge"))
+        if op == "sub" and first is last:
+            return self.const(datatype, 0)
         if op in OPPOSITE and last.is_const and first.op == "if" and first.args[1].is_const and first.args[2].is_const:
             return self.choice(first.args[0], *(self.compare(op, branch, last) for branch in first.args[1:]))
         if last.is_const and (op, last.value) in (("add", 0), ("sub", 0), ("mul", 1), ("div", 1)):

@@ -42,8 +42,8 @@ RESERVED = words(
     round smg stochastic system true abs sin cos sqrt exp t"""
 )
 
-# Storm takes the start of these names for a word of its own, without looking at what follows.
-_MISREAD = re.compile(r"true|false|endmodule|module|init|F|G|X")
+# Storm finds these words inside a name too.
+_MISREAD = re.compile(r"end(?=module|rewards|init|system|observables|player|invariant)")
 
 
 def _writable(term: Term, interval: Interval) -> bool:
@@ -63,7 +63,7 @@ class Model:
         self._flat = flat = encoding.flat
         self._terms = flat.terms
         self.is_sync = flat.system.semantics == "sync"
-        self._names = names = Names(RESERVED, lambda name: not _MISREAD.match(name))
+        self._names = names = Names(RESERVED, lambda name: _MISREAD.sub("end_", name))
         self._formulas = Formulas(names)
         self._math = Arithmetic(self._formulas.shorten)
 

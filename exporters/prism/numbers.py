@@ -1,8 +1,8 @@
 """Whole numbers in the arithmetic that PRISM and Storm have in common.
 
 PRISM's integers have 32 bits and fail on overflow, but its doubles are exact up to 2^53. So each expression carries
-its interval, and is computed as a double just where that leaves 32 bits. `mod` only ever gets operands that are
-not negative, and nothing is divided by 0, in the branch that is not taken either.
+its interval, and is computed as a double just where that leaves 32 bits. No `mod` of a negative number
+counts, and nothing is divided by 0, in the branch that is not taken either.
 """
 
 from __future__ import annotations
@@ -164,7 +164,7 @@ class Arithmetic:
         return self.add(self.modulo(raised, literal(period)), literal(limits[0]))
 
     def wrapped_product(self, a: Value, b: Value, limits: Interval) -> Value:
-        if within(product(a.interval, b.interval), EXACT) or size(limits) != 1 << 32:
+        if within(product(a.interval, b.interval), (-(1 << 50), 1 << 50)) or size(limits) != 1 << 32:
             return self.wrapped(self.multiply(a, b), limits)
         # Of the upper half of `b` times `a`, only the lower 16 bits are left after the wrap.
         half, pattern = literal(1 << 16), self.wrapped(b, (0, (1 << 32) - 1))
@@ -180,7 +180,13 @@ class Arithmetic:
 
     def remainder(self, a: Value, b: Value) -> Value:
         """With the sign of the dividend. A divisor of 0 counts as 1, which gives 0."""
-        return self.signed_as(a, self.modulo(self.absolute(a), self.extreme("max", self.absolute(b), ONE)))
+        divisor = self.extreme("max", self.absolute(b), ONE)
+        if not INTEGERS[0] < a.low < 0 < a.high or a.is_double or divisor.is_double:
+            return self.signed_as(a, self.modulo(self.absolute(a), divisor))
+        most = divisor.high - 1
+        above = self._call("mod", a, divisor, interval=(0, most))
+        below = self._call("mod", self.minus(a), divisor, interval=(0, most))
+        return self.choose(self.compare(a, "lt", ZERO), self.minus(below), above)
 
     def common_bits(self, a: Value, b: Value) -> Value:
         """AND, bit by bit, of two numbers that are not negative."""

@@ -15,6 +15,7 @@ from blockwright.exporters.text import Binding, Names, Phrase, comment, flat_nam
 from blockwright.model.datatypes import limits
 
 INDENT = "    "
+_FEW_DEFINES = 4
 
 RESERVED = words(
     """A ABF ABG AF AG ASSIGN AX BU COMPASSION COMPID COMPUTE COMPWFF CONSTANTS CONSTRAINT CTLSPEC CTLWFF DEFINE E
@@ -64,6 +65,11 @@ class Model:
 
     def condition(self, term: Term) -> Phrase:
         return self._expressions.phrase(term)
+
+    @property
+    def is_intricate(self) -> bool:
+        """Once written: whether NuSMV's guess at a variable order, which expands every DEFINE, would take too long."""
+        return len(self._expressions.defines) > _FEW_DEFINES
 
     def _initial(self, cell: Cell) -> Phrase:
         return self._expressions.stored(cell.term, self._terms.const(cell.term.type, cell.initial))
@@ -145,8 +151,9 @@ class Model:
         defines += self._define(self._names.fresh("out_of_range"), [self.condition(self.encoding.out_of_range).text])
         fairness = [f"FAIRNESS {self._taken(n)[0]} | !{self._enabled[n]}" for n in self.encoding.fair_actions]
         variables = list(self._declarations()) or [f"{INDENT}{self._names.fresh('unused')} : boolean;"]
+        advice = ["If NuSMV is slow to start on this model, give it -bdd_soh none."] * self.is_intricate
         sections = [
-            [line for paragraph in self.encoding.preface() for line in comment("--", paragraph)],
+            [line for paragraph in (*self.encoding.preface(), *advice) for line in comment("--", paragraph)],
             ["MODULE main"],
             ["-- What is chosen anew in each step.", "IVAR", *inputs] if inputs else [],
             ["VAR", *variables],

@@ -26,7 +26,7 @@ PROLOG = pytest.param("prolog", marks=needs_prolog)
 TOOLS = [STORM, NUSMV, PROLOG]
 
 
-def answers(tool, path, *properties, semantics=None, seconds=120):
+def answers(tool, path, *properties, semantics=None, seconds=90):
     """What the tool itself says, with no built-in checker beside it."""
     subject = load(path, semantics=semantics and Semantics(semantics))
     system = lower(subject)
@@ -49,7 +49,7 @@ def in_storm(model):
     built = stormpy.build_model(
         program, options=stormpy.BuilderOptions([it.get_raw_formula() for it in properties] * 2)
     )
-    assert not built.labeling.get_states("deadlock").number_of_set_bits()
+    assert not list(built.labeling.get_states("deadlock"))
     results = [stormpy.model_checking(built, it) for it in properties]
     first = built.initial_states[0]
     return [it.get_value(first) if it.is_quantitative() else it[first] for it in results]
