@@ -113,9 +113,6 @@ class Session:
         self.give(path, value)
         self.held[path] = value
 
-    def set_fault(self, name: str, failed: bool) -> None:
-        self.give(fault_column(name), failed)
-
     def wait_until(self, moment: int) -> None:
         """For a run in real time: lets virtual time pass while the network rests and no deadline comes."""
         deadline = self.simulator.deadline()

@@ -112,7 +112,7 @@ def _paint_states(
             painter.fillRect(band, QBrush(faded(colors.muted, 0.8), Qt.BrushStyle.BDiagPattern))
             continue
         painter.fillRect(band, faded(colors.series[state % len(colors.series)], 0.3))
-        if band.width() > 32:
+        if band.width() > min(text_width(labels[state], font(9)) + 3, 30):
             face = font(11 if text_width(labels[state], font(11)) < band.width() - 3 else 9)
             painter.setFont(face)
             painter.drawText(band, Qt.AlignmentFlag.AlignCenter, elided(labels[state], face, band.width() - 3, _ELIDE))
