@@ -15,13 +15,12 @@ _RESTART = "E_RESTART"
 
 def sites_for(deployment: Deployment, application: Application) -> list[Site]:
     """The resources that run an application. If the system has no other, that is every resource with work to do."""
-    prefix = f"{application.name}.".lower()
     alone = len(deployment.applications) == 1
     return [
         site
         for site in deployment.sites
         if any(placed.application is application for placed in site.placed)
-        or any(end.startswith(prefix) for end in site.ends)
+        or application.name.lower() in deployment.wired[site]
         or (alone and has_work(site))
     ]
 
@@ -45,6 +44,7 @@ class Merger:
         self.nested: set[str] = set()  # the paths of inner blocks that a resource's wires reach
         self.remarks: list[str] = []
         self._deployment = deployment
+        self._applications = applications
         self._sites = sites
         self._prefixes = {each.name: f"{each.name}." if len(applications) > 1 else "" for each in applications}
         self._instances: dict[str, Instance] = {}
@@ -164,9 +164,9 @@ class Merger:
         return end
 
     def _note_nested(self, end: str) -> None:
-        for application in self._deployment.applications:
-            prefix = self._prefixes.get(application.name)
-            if prefix is not None and end.startswith(prefix) and end.count(".") > prefix.count(".") + 1:
+        for application in self._applications:
+            prefix = self._prefixes[application.name]
+            if end.startswith(prefix) and end.count(".") > prefix.count(".") + 1:
                 top = plain_wiring(self._deployment.namespace, application.network)
                 found = next(filter(None, (follow(top, path) for path in _prefixes_of(end[len(prefix) :]))), None)
                 if found is not None and found[0] is not top:

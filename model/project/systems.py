@@ -90,7 +90,7 @@ class Deployment:
         self._by_network = {site.network.node: site for site in self.sites}
         self._by_name = {site.name.lower(): site for site in self.sites}
         self._copies = {site: {each.name.lower(): each for each in site.network.instances} for site in self.sites}
-        self._wired = {site: {end.partition(".")[0] for end in site.ends} for site in self.sites}
+        self.wired = {site: {end.partition(".")[0] for end in site.ends} for site in self.sites}
         mappings = content.mappings if isinstance(content, SystemDefinition) else ()
         for mapping in mappings:
             self._map(mapping)
@@ -113,7 +113,7 @@ class Deployment:
         copied = {site.aliases[name].full_path for name in self._copies[site] if name in site.aliases}
         guests |= {placed.full_path: placed.face for placed in site.placed if placed.full_path not in copied}
         for alias, placed in site.aliases.items():
-            if alias.partition(".")[0] in self._wired[site]:
+            if alias.partition(".")[0] in self.wired[site]:
                 is_its_name = placed.full_path.lower().endswith(alias)
                 guests.setdefault(placed.full_path[-len(alias) :] if is_its_name else alias, placed.face)
 
@@ -159,7 +159,7 @@ class Deployment:
         site.aliases[placed.full_path.lower()] = placed
         # 4diac 3 names a mapped block in full, so a resource may have a block of its own with the same short name.
         in_full = self.namespace.document.dialect is Dialect.FORDIAC_3
-        in_full = in_full or placed.application.name.lower() in self._wired[site]
+        in_full = in_full or placed.application.name.lower() in self.wired[site]
         for name in (alias,) if alias else (placed.path, placed.path.rpartition(".")[2]):
             if alias or not (in_full and name.lower() in self._copies[site]):
                 site.aliases.setdefault(name.lower(), placed)
