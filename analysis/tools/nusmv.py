@@ -83,7 +83,9 @@ def _run(model: Model, trace: str) -> Run | None:
 
 def _move(model: Model, values: Mapping[str, str]) -> Move | None:
     flat = model.encoding.flat
-    action = flat.actions[model.symbols.index(values[model.selector]) if model.selector in values else 0]
+    action = flat.actions[
+        model.symbols.index(values[model.selector]) if model.selector and model.selector in values else 0
+    ]
     return move_of(flat, action, {term: _value(values[name]) for term, name in model.inputs.items() if name in values})
 
 

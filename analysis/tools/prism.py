@@ -54,8 +54,8 @@ def read_result(question: Question, section: str, path: list[Valuation] | None, 
     """From what PRISM writes about one property."""
     result = _RESULT.search(section)
     if result is None:
-        error = _ERROR.search(section)
-        return Result(None, remark=f"PRISM failed: {error[1]}" if error else problem)
+        failure = _ERROR.search(section)
+        return Result(None, remark=f"PRISM failed: {failure[1]}" if failure else problem)
     if not question.is_number:
         return Result(result[1] == "true", path=path)
     if question.turns is not None:

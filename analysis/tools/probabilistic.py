@@ -83,7 +83,7 @@ def _questions(model: Model, formula: Formula) -> Iterator[Question]:
     properties = Properties(model)
     if not isinstance(formula, f.Measure):
         goal = _goal(formula)
-        yield Question(properties.line(formula), goal=goal and properties.in_steps(goal))
+        yield Question(properties.line(formula), goal=properties.in_steps(goal) if goal else None)
         return
     threshold, bound = formula.threshold, getattr(formula.operand, "bound", None)
     turns = (bound.limit + 1) * model.stride if bound and isinstance(formula, f.Probability) else None
@@ -92,7 +92,7 @@ def _questions(model: Model, formula: Formula) -> Iterator[Question]:
         optima = ["min", "max"] if threshold is None else ["max" if threshold.op in ("lt", "le") else "min"]
     for optimum in optima:
         text = properties.line(replace(formula, optimum=optimum, threshold=None))
-        yield Question(text, True, turns, threshold and threshold.value)
+        yield Question(text, True, turns, threshold.value if threshold else None)
 
 
 def _goal(formula: Formula) -> Formula | None:

@@ -91,7 +91,9 @@ class Storm:
         states = [state]
         while states[-1] != first:
             states.append(previous[states[-1]])
-        return [json.loads(str(model.state_valuations.to_json(state))) or {} for state in reversed(states)]
+        values = model.state_valuations
+        variables = values.get_all_variables()
+        return [{each.name: int(values.get_value(state, each)) for each in variables} for state in reversed(states)]
 
 
 def main() -> None:

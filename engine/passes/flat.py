@@ -146,6 +146,6 @@ class Unencodable(InputError):
 def unencodable(construct: str, hint: str, place: Place | None = None, instance: str = "") -> Unencodable:
     """`construct` is a sentence, with no capital and no stop. The message begins with the block."""
     instance = instance or (place.instance if place else "")
-    where = ", ".join(filter(None, (f"block '{instance}'" if instance else "the root", place and place.what)))
+    where = ", ".join(filter(None, (f"block '{instance}'" if instance else "the root", place.what if place else "")))
     file, line = (Path(place.file), place.line or None) if place and place.file else (None, None)
     return Unencodable(Diagnostic(Severity.ERROR, "unencodable", f"In {where}: {construct}.", hint, file, line))

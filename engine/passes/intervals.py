@@ -193,7 +193,7 @@ class Intervals:
             case "and" | "or":
                 return self._learn_either(condition.args, truth, facts, depth // 4)
             case op if op in OPPOSITE and limits(condition.args[0].type):
-                return self._learn_order(op if truth else OPPOSITE[op], *condition.args, facts=facts)
+                return self._learn_order(op if truth else OPPOSITE[op], condition.args[0], condition.args[1], facts)
         return True
 
     def _learn_either(self, conditions: Sequence[Term], truth: bool, facts: Facts, depth: int) -> bool:

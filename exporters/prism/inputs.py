@@ -71,7 +71,8 @@ class Inputs:
         name = self._names.fresh(flat_name(choice))
         if not free or count_of(choice) <= MOST_LISTED:
             return Input(choice, interval, (Store(name, interval, interval[0], choice.term.is_bool),))
-        stores, rest = [], count_of(choice) - 1
+        stores: list[Store] = []
+        rest = count_of(choice) - 1
         while rest:
             stores.append(Store(self._names.fresh(f"{name}_digit{len(stores)}"), (0, min(rest, BASE - 1)), 0))
             rest //= BASE

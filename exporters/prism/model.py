@@ -25,7 +25,7 @@ from blockwright.exporters.encoding import INTEGER_OPERATORS, NARROW, Encoding, 
 from blockwright.exporters.prism.expressions import Expressions, Formulas, Store
 from blockwright.exporters.prism.inputs import Inputs, weight_of
 from blockwright.exporters.prism.modules import Module
-from blockwright.exporters.prism.numbers import EXACT, INTEGERS, Arithmetic, Value, literal
+from blockwright.exporters.prism.numbers import EXACT, INTEGERS, UNIT, UNIT_VARIABLE, Arithmetic, Value, literal
 from blockwright.exporters.text import Binding, Names, Phrase, comment, flat_name, meaning, words
 from blockwright.model.datatypes import limits
 
@@ -63,7 +63,7 @@ class Model:
         self._flat = flat = encoding.flat
         self._terms = flat.terms
         self.is_sync = flat.system.semantics == "sync"
-        self._names = names = Names(RESERVED, lambda name: _MISREAD.sub("end_", name))
+        self._names = names = Names(RESERVED | {UNIT, UNIT_VARIABLE}, lambda name: _MISREAD.sub("end_", name))
         self._formulas = Formulas(names)
         self._math = Arithmetic(self._formulas.shorten)
 
@@ -312,11 +312,16 @@ class Model:
         pace = self._pacemaker.name if self._pacemaker else self._turn
         step = f"{self._turn}=0" if self.stride > 1 else self._started if self.is_sync else "true"
         broken = self.condition(self.encoding.out_of_range).at(Binding.NOT)
+        formulas = [f"formula {self._started} = {pace}>=0;"] if self.is_sync else []
+        if self._math.used_doubles:
+            formulas.append(f"formula {UNIT} = 1.0 * max({UNIT_VARIABLE}, 1);")
+            modules[-1].declare(f"{UNIT_VARIABLE} : [0..1] init 1;", "keeps Storm from rounding large numbers")
+            modules[-1].command("", [f"({UNIT_VARIABLE}=0)"], [f"({UNIT_VARIABLE}'=1)"], "never; so it is no constant")
         sections = [
             [line for paragraph in (*self.encoding.preface(), *remarks) for line in comment("//", paragraph)],
             ["dtmc" if self.is_deterministic else "mdp"],
             [self._constant(term) for term in constants],
-            [*([f"formula {self._started} = {pace}>=0;"] if self.is_sync else []), *self._formulas.lines],
+            [*formulas, *self._formulas.lines],
             *(module.lines() for module in modules),
             [f'label "step" = {step};', f'label "out_of_range" = {f"{self._started} & " * self.is_sync}{broken};'],
             ['rewards "ticks"', f"    {step} : 1;", "endrewards"],

@@ -17,6 +17,7 @@ from blockwright.exporters.text import Binding, Phrase
 INTEGERS: Interval = (-(1 << 31), (1 << 31) - 1)
 EXACT: Interval = (-(1 << 52), 1 << 52)
 TRUTHS: Interval = (0, 1)
+UNIT, UNIT_VARIABLE = "one", "unit"  # a formula whose value is 1.0, and the variable that it reads
 
 
 class TooLarge(Exception):
@@ -47,8 +48,12 @@ def literal(value: int) -> Value:
         raise TooLarge
     if value == INTEGERS[0]:  # its digits alone would overflow
         return Value(text.number(f"{value + 1} - 1"), (value, value))
-    is_double = not within((value, value), INTEGERS)
-    return Value(text.number(f"{value}.0" if is_double else str(value)), (value, value), is_double)
+    if within((value, value), INTEGERS):
+        return Value(text.number(str(value)), (value, value))
+    # Storm rounds a long literal as it reads it, and folds constants into one. It cannot fold `UNIT`.
+    upper, lower = divmod(value, 1 << 24)
+    phrase = Phrase(f"{UNIT} * {text.number(str(upper)).at(Binding.ATOM)} * {1 << 24}", Binding.PRODUCT)
+    return Value(text.arithmetic(phrase, "+", Phrase(str(lower))) if lower else phrase, (value, value), True)
 
 
 ZERO, ONE = literal(0), literal(1)
@@ -59,10 +64,12 @@ class Arithmetic:
 
     def __init__(self, shorten: Callable[[Value], Value]) -> None:
         self._shorten = shorten
+        self.used_doubles = False
 
     def made(self, phrase: Phrase, *operands: Value, interval: Interval = TRUTHS, is_double: bool = False) -> Value:
         if not within(interval, EXACT if is_double else INTEGERS):
             raise TooLarge
+        self.used_doubles |= any(each.is_double for each in operands)
         weight, stage = 1 + sum(each.weight for each in operands), max(each.stage for each in operands)
         return self._shorten(Value(phrase, interval, is_double, weight, stage))
 

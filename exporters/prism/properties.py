@@ -125,8 +125,8 @@ class Properties:
         """One temporal operator over state formulas."""
         stride = self._model.stride
         if isinstance(path, f.Next):
-            turns, goal = lead + stride, self._state(path.operand, 0).at(Binding.ATOM)
-            return f"X {goal}" if turns == 1 else f"true U[{turns},{turns}] {goal}"
+            later, goal = lead + stride, self._state(path.operand, 0).at(Binding.ATOM)
+            return f"X {goal}" if later == 1 else f"true U[{later},{later}] {goal}"
         assert isinstance(path, f.Eventually | f.Always | f.Until)
         steps = steps_of(path.bound)
         turns = None if steps is None else lead + steps * stride

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from blockwright.engine.passes.assuming import values_of
-from blockwright.engine.passes.flat import Action, Block, Cell, Rule
+from blockwright.engine.passes.flat import Action, Block, Cell, Choice, Rule
 from blockwright.engine.passes.intervals import Intervals
 from blockwright.engine.passes.terms import Term, leaves
 from blockwright.engine.system import Role
@@ -31,9 +31,8 @@ class Program:
                 self._blocks.setdefault(cell.instance, []).append(cell)
         self._symbols = {term: flat.cells[term].labels for term in encoding.symbolic()}
         self._names = names = Names(())
-        self._variables = {
-            term: self._variable(flat_name(thing)) for term, thing in (*flat.cells.items(), *flat.choices.items())
-        }
+        things: list[Cell | Choice] = [*flat.cells.values(), *flat.choices.values()]
+        self._variables = {thing.term: self._variable(flat_name(thing)) for thing in things}
         self._next = {term: self._variable(f"{self._variables[term]}_next") for term in flat.cells}
         self._whole = {block: self._variable(block or "root") for block in self._blocks}
         self._state = names.fresh("State")
