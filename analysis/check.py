@@ -29,10 +29,7 @@ _TOOLS = {Logic.LTL: (EngineName.NUSMV,), Logic.MEASURE: (EngineName.STORM, Engi
 _KINDS = {Logic.LTL: "An LTL property that has no CTL equal", Logic.MEASURE: "A probability or an expectation"}
 _COUNTING_EFFORT = 1.0
 _SECOND_TRY = 5.0  # seconds
-_NOTHING_FIRES = (
-    "No transition can ever fire, so a verdict would say nothing. "
-    'Name the events that set the network going in the study, as in start = ["{}"].'
-)
+_NOTHING_FIRES = "No transition can ever fire, so a verdict would say nothing."
 
 
 def check(
@@ -235,8 +232,13 @@ class _Round:
         return decide(self._system, asked, self._subject.study.fairness, budget) if asked else []
 
     def _start_hint(self) -> str:
-        inputs = [path for path, pin in self._system.events.items() if pin.is_input]
-        return _NOTHING_FIRES.format(min(inputs, key=lambda path: "init" not in path.lower(), default="block.INIT"))
+        controls = self._system.controls
+        inner = [path for path, pin in self._system.events.items() if pin.is_input and pin.instance]
+        inner = [path for path in inner if path not in controls or not controls[path].external]
+        if not inner:
+            return f"{_NOTHING_FIRES} No event, from outside or in the study's start, leads out of the initial state."
+        first = min(inner, key=lambda path: "init" not in path.lower())
+        return f'{_NOTHING_FIRES} Name the events that set the network going in the study, as in start = ["{first}"].'
 
     def _qualified(self, asked: Property, answer: Answer, verdict: Verdict) -> Verdict:
         """The verdict, with what the side questions found."""

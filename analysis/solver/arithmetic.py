@@ -33,13 +33,21 @@ def _is_signed(datatype: DataType) -> bool:
     return span is not None and span[0] < 0
 
 
+def is_costly(term: Term) -> bool:
+    """Whether it becomes a large circuit."""
+    if any(family_of(arg.type) is Family.REAL for arg in (term, *term.args)):
+        return term.op in (*_ROUNDED, "div", "convert")
+    return term.op in ("mul", "div", "mod") and not term.args[1].is_const and (limits(term.type) or (0, 0))[1] >> 16 > 0
+
+
 class Arithmetic:
     """Translates terms. What z3 cannot compute becomes a value of its own, which is free, and is listed in `free`.
 
-    A string is only a number that tells it from other strings.
+    A string is only a number that tells it from other strings. `rough` leaves free all that `is_costly` too.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, rough: bool = False) -> None:
+        self._rough = rough
         self.context = z3.Context()
         self.free: dict[Term, Z3] = {}
         self.strings = [""]
@@ -119,6 +127,8 @@ class Arithmetic:
         operand = term.args[0].type if term.args else term.type
         family = family_of(operand)
         match term.op:
+            case _ if self._rough and is_costly(term):
+                return None
             case "const":
                 return self.constant(term.type, term.value)
             case "var" | "pick":

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from blockwright.analysis.budget import Budget, Stopped
 from blockwright.analysis.existential import existential, one_run_shows
+from blockwright.analysis.solver.arithmetic import is_costly
 from blockwright.analysis.solver.prover import Outgrown, Prover, is_supported
 from blockwright.analysis.solver.unrolling import Encoding
 from blockwright.analysis.verdicts import Answer, Run
@@ -16,6 +18,7 @@ from blockwright.engine.passes.observing import observed
 from blockwright.engine.passes.pruning import pruned
 from blockwright.engine.passes.resting import resting
 from blockwright.engine.passes.slicing import sliced
+from blockwright.engine.passes.terms import below
 from blockwright.engine.system import System
 from blockwright.engine.walk import Rewriter
 from blockwright.model.datatypes import Family, family_of
@@ -60,11 +63,15 @@ class _Solving:
         flat = flattened(self._system, atoms(claims), self._sizes[0], self._sizes[0])
         flat = resting(pruned(flat, lambda _: False, lambda _: True), flat.terms.false)
         self._encoding = Encoding(flat)
+        self._rough: Prover | None = None
+        if any(map(is_costly, below(flat.roots()))):
+            rough = Encoding(flat, rough=True)
+            self._rough = Prover(rough, rough.initial, self._fairness, strict=False)
         self._prover = Prover(self._encoding, self._encoding.initial, self._fairness, strict=len(self._sizes) > 1)
 
     def answer(self, number: int, budget: Budget) -> Answer:
         try:
-            result, run = self._judge(existential(self._formulas[number]), budget)
+            result, run = self._roughly_first(existential(self._formulas[number]), budget)
         except Outgrown:
             del self._sizes[0]
             try:
@@ -82,22 +89,31 @@ class _Solving:
             return Answer(result, Run(()) if not result and isinstance(self._formulas[number], Atom) else None)
         return Answer(result, run, approximations=self._approximations())
 
-    def _judge(self, formula: Formula, budget: Budget) -> tuple[bool, Run | None]:
+    def _roughly_first(self, formula: Formula, budget: Budget) -> tuple[bool, Run | None]:
+        """Many proofs need no costly arithmetic, and one that lets it give any value holds all the more."""
+        if self._rough:
+            with suppress(Stopped):
+                result, run = self._judge(self._rough, formula, budget.share(0.3))
+                if run is None:
+                    return result, None
+        return self._judge(self._prover, formula, budget)
+
+    def _judge(self, prover: Prover, formula: Formula, budget: Budget) -> tuple[bool, Run | None]:
         match formula:
             case Atom():
-                return self._prover.holds(formula, budget), None
+                return prover.holds(formula, budget), None
             case Not(operand):
-                result, run = self._judge(operand, budget)
+                result, run = self._judge(prover, operand, budget)
                 return not result, run
             case Binary(left, right):
-                first, run = self._judge(left, budget)
+                first, run = self._judge(prover, left, budget)
                 if first != isinstance(formula, And):
                     return first, run
-                second, other = self._judge(right, budget)
+                second, other = self._judge(prover, right, budget)
                 return second, other or (run if second == first else None)
         if not (one_run_shows(formula) and is_supported(formula)):
             raise _Unsupported
-        found = self._prover.decide(formula, budget)
+        found = prover.decide(formula, budget)
         return found is not None, found.run if found else None
 
     def _how_far(self) -> list[str]:

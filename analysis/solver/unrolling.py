@@ -27,9 +27,9 @@ def _array(terms: Sequence[Z3]) -> object:
 class Encoding:
     """One step, over constants that a `Frame` replaces: `cells` before it, and its `decisions`."""
 
-    def __init__(self, flat: Flat) -> None:
+    def __init__(self, flat: Flat, rough: bool = False) -> None:
         self.flat = flat
-        self.arithmetic = arithmetic = Arithmetic()
+        self.arithmetic = arithmetic = Arithmetic(rough)
         self.context = arithmetic.context
         self._true, self._false = (z3.BoolVal(truth, self.context) for truth in (True, False))
         self.cells = [arithmetic.of(term) for term in flat.cells]

@@ -147,8 +147,9 @@ def test_nothing_is_clamped_to_a_range(tmp_path):
 @needs_storm
 def test_an_encoding_that_stops_at_a_range_proves_nothing_beyond_it(tmp_path):
     model = counter(tmp_path, "DINT", settings="[ranges]\nn = [0, 3]")
-    found = results(model, "AG n <= 10", "Pmax=? [F n = 10]", "AG NOT out_of_range", engine="storm")
-    assert found == [None, None, False]
+    found = report(model, "AG n <= 10", "Pmax=? [F n = 10]", "AG NOT out_of_range", engine="storm").verdicts
+    assert [it.result for it in found] == [None, None, False]
+    assert all("can leave its range" in it.reason for it in found[:2])
 
 
 @pytest.mark.parametrize("text", ["AG EF @ON", "AG (EO -> @ON)", "AG (S -> AF active())", "EF event_ignored"])
