@@ -24,11 +24,12 @@ from blockwright.engine.passes.terms import Term, below
 from blockwright.engine.system import Role, System, Variable
 from blockwright.engine.walk import Rewriter
 from blockwright.exporters.text import local_name, words
-from blockwright.model.code import FALSE, Apply, Const, Expr, any_of
+from blockwright.model.code import FALSE, Apply, Const, Expr, Place, any_of
 from blockwright.model.datatypes import BOOL, limits
 from blockwright.model.diagnostics import Diagnostic, Severity
 
-ITERATIONS = (4, 16, 64, 256, 1024)  # the unrollings that are tried in turn
+ITERATIONS = (4, 16, 64, 512)  # the unrollings that are tried in turn
+_PROVABLE = 64  # beyond so many iterations, showing from ranges that a loop ends takes too long
 NARROW = 256  # values; a variable with no more is cheap for any checker
 INTEGER_OPERATORS = words(
     """const var pick if eq ne lt le gt ge and or xor not add sub mul div mod neg abs min max shl shr convert"""
@@ -171,9 +172,8 @@ def encoded(request: Request, target: Target) -> Encoding:
 
     final, before = Intervals(ranges), flat
     flat = pruned(flat, welcome, writable)
-    for term in below([*flat.cells, *flat.roots()]):
-        if not writable(term):
-            raise _refusal(flat, term, target)
+    if flawed := [term for term in below([*flat.cells, *flat.roots()]) if not writable(term)]:
+        raise _refusal(flat, min(flawed, key=lambda term: term.is_const), target)
     flat = without_idle_choices(assumed(flat))
 
     broken = flat.terms.any(flat.watched[system.out_of_range], flat.overflow)
@@ -207,13 +207,13 @@ def _unrolled(system: System, watch: list[Expr], slots: int, target: Target) -> 
         cells = {term: cell for term, cell in flat.cells.items() if term is not marker}
         flat = flat.rewritten(flat.terms.substitution({marker: flat.overflow}), cells)
         flat = scaled(flat) if target.scales else flat
-        stops = _stops(flat, target)
         loops = [term for term, cell in flat.cells.items() if cell.limit and cell.role is not Role.QUEUE]
-        ranges = inferred(flat, stops) if loops else {}
-        unbounded = [term for term in loops if ranges[term] != (0, 0)]
+        stops = {} if loops and iterations > _PROVABLE else _stops(flat, target)
+        ranges = inferred(flat, stops) if loops and iterations <= _PROVABLE else {}
+        unbounded = [term for term in loops if ranges.get(term) != (0, 0)]
         if not unbounded:
             return flat, stops
-    construct = f"a loop is not known to end within {ITERATIONS[-1]:,} iterations, so it cannot be unrolled"
+    construct = f"a loop is not known to end within {_PROVABLE} iterations, so it cannot be unrolled"
     raise unencodable(
         construct, "Give it a constant bound, or its variables [ranges] in the study.", unbounded[0].place
     )
@@ -240,7 +240,7 @@ def _refusal(flat: Flat, term: Term, target: Target) -> Unencodable:
     hint = "Use an integer type there, or the built-in checker."
     if term.op not in INTEGER_OPERATORS or (term.op == "convert" and not limits(term.type)):
         what = f"the conversion to {term.type}" if term.op == "convert" else f"{term.op.upper()} on {term.args[0].type}"
-        return unencodable(f"{what} cannot be written in {target.name}", hint, term.place)
+        return unencodable(f"{what} cannot be written in {target.name}", hint, _place_of(flat, term))
     owner = flat.cells.get(term) or flat.choices.get(term)
     what = f"the {term.type} '{local_name(owner.name, owner.instance)}'" if owner else f"a {term.type} value"
     if limits(term.type):
@@ -248,5 +248,15 @@ def _refusal(flat: Flat, term: Term, target: Target) -> Unencodable:
         hint = "Give the variables a range under [ranges] in the study."
     else:
         construct = f"{what} can have too many values to list, and {target.name} has no such type"
-    place = term.place or next((user.place for user in below(flat.roots()) if term in user.args and user.place), None)
+    place = _place_of(flat, term)
     return unencodable(construct, hint, place, "" if place or not owner else owner.instance)
+
+
+def _place_of(flat: Flat, term: Term) -> Place | None:
+    """The transition whose guard reads the term, or else the code that computes with it."""
+    for _, rule in flat.rules():
+        if term in (read := below([rule.guard])):
+            states = (flat.cells[each] for each in read if each in flat.cells and flat.cells[each].role is Role.STATE)
+            if state := next(states, None):
+                return Place(f"transition {rule.title}", instance=state.instance)
+    return term.place or next((user.place for user in below(flat.roots()) if term in user.args and user.place), None)

@@ -314,7 +314,7 @@ class Model:
         broken = self.condition(self.encoding.out_of_range).at(Binding.NOT)
         formulas = [f"formula {self._started} = {pace}>=0;"] if self.is_sync else []
         if self._math.used_doubles:
-            formulas.append(f"formula {UNIT} = 1.0 * max({UNIT_VARIABLE}, 1);")
+            formulas.append(f"formula {UNIT} = max({UNIT_VARIABLE}, 1.0);")
             modules[-1].declare(f"{UNIT_VARIABLE} : [0..1] init 1;", "keeps Storm from rounding large numbers")
             modules[-1].command("", [f"({UNIT_VARIABLE}=0)"], [f"({UNIT_VARIABLE}'=1)"], "never; so it is no constant")
         sections = [

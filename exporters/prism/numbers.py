@@ -50,7 +50,7 @@ def literal(value: int) -> Value:
         return Value(text.number(f"{value + 1} - 1"), (value, value))
     if within((value, value), INTEGERS):
         return Value(text.number(str(value)), (value, value))
-    # Storm rounds a long literal as it reads it, and folds constants into one. It cannot fold `UNIT`.
+    # Storm rounds a long decimal literal as it reads it, and folds constants into one. It cannot fold `UNIT`.
     upper, lower = divmod(value, 1 << 24)
     phrase = Phrase(f"{UNIT} * {text.number(str(upper)).at(Binding.ATOM)} * {1 << 24}", Binding.PRODUCT)
     return Value(text.arithmetic(phrase, "+", Phrase(str(lower))) if lower else phrase, (value, value), True)
@@ -69,7 +69,7 @@ class Arithmetic:
     def made(self, phrase: Phrase, *operands: Value, interval: Interval = TRUTHS, is_double: bool = False) -> Value:
         if not within(interval, EXACT if is_double else INTEGERS):
             raise TooLarge
-        self.used_doubles |= any(each.is_double for each in operands)
+        self.used_doubles |= is_double or any(each.is_double for each in operands)
         weight, stage = 1 + sum(each.weight for each in operands), max(each.stage for each in operands)
         return self._shorten(Value(phrase, interval, is_double, weight, stage))
 
@@ -82,7 +82,7 @@ class Arithmetic:
             return literal(interval[0])
         left, is_double = a.phrase, a.is_double or b.is_double
         if not is_double and not within(interval, INTEGERS):
-            left, is_double = text.arithmetic(Phrase("1.0"), "*", left), True
+            left, is_double = text.arithmetic(Phrase(UNIT), "*", left), True
         return self.made(text.arithmetic(left, symbol, b.phrase), a, b, interval=interval, is_double=is_double)
 
     def add(self, a: Value, b: Value) -> Value:
