@@ -9,7 +9,7 @@ from functools import partial
 from blockwright.analysis.budget import MEGABYTE, Budget
 from blockwright.analysis.tools import process
 from blockwright.analysis.tools.asking import answers
-from blockwright.analysis.tools.probabilistic import Question, Result, Valuation, ask
+from blockwright.analysis.tools.probabilistic import Question, Result, ask
 from blockwright.analysis.verdicts import Answer
 from blockwright.engine.formulas import Property
 from blockwright.engine.system import System
@@ -22,8 +22,6 @@ _ROUNDING = 2.0**-48  # of one step, with room for sums of 32 terms
 _CHECKING = re.compile(r"^Model checking: ", re.MULTILINE)
 _RESULT = re.compile(r"^Result: (\S+)(.*)$", re.MULTILINE)
 _ERROR = re.compile(r"^Error: (.*)$", re.MULTILINE)
-_VARIABLES = re.compile(r"^Variables: +(.*)$", re.MULTILINE)
-_STATE = re.compile(r"^\(((?:-?\d+|true|false)(?:,(?:-?\d+|true|false))*)\)$", re.MULTILINE)
 
 
 def decide(system: System, properties: Sequence[Property], fairness: bool, budget: Budget) -> list[Answer]:
@@ -34,30 +32,24 @@ def decide(system: System, properties: Sequence[Property], fairness: bool, budge
 
 
 def _solve(executable: str, model: str, questions: Sequence[Question], budget: Budget) -> list[Result]:
-    lines = [line for it in questions for line in (it.text, *([f"E [ F {it.goal} ]"] if it.goal else ()))]
+    properties = "".join(f"{question.text};\n" for question in questions)
     memory = f"{max(budget.limits.memory // MEGABYTE, 64)}m"
     command = [executable, "model.prism", "model.props", "-explicit", "-javamaxmem", memory, "-javastack", "64m"]
     command += ["-intervaliter", "-epsilon", str(_PRECISION), "-maxiters", "1000000000"]
-    with process.scratch({"model.prism": model, "model.props": "".join(f"{line};\n" for line in lines)}) as folder:
+    with process.scratch({"model.prism": model, "model.props": properties}) as folder:
         finished = process.run("PRISM", command, folder, budget, script=True)
-    before, *sections = _CHECKING.split(finished.output)
-    names = variables[1].split() if (variables := _VARIABLES.search(before)) else []
-    remaining, results = iter(sections), []
-    for question in questions:
-        section = next(remaining, "")
-        path = _path(names, next(remaining, "")) if question.goal else None
-        results.append(read_result(question, section, path, finished.problem))
-    return results
+    sections = iter(_CHECKING.split(finished.output)[1:])
+    return [_result(question, next(sections, ""), finished.problem) for question in questions]
 
 
-def read_result(question: Question, section: str, path: list[Valuation] | None, problem: str) -> Result:
+def _result(question: Question, section: str, problem: str) -> Result:
     """From what PRISM writes about one property."""
     result = _RESULT.search(section)
     if result is None:
         failure = _ERROR.search(section)
         return Result(None, remark=f"PRISM failed: {failure[1]}" if failure else problem)
     if not question.is_number:
-        return Result(result[1] == "true", path=path)
+        return Result(result[1] == "true")
     if question.turns is not None:
         return Result(float(result[1]), question.turns * _ROUNDING, "PRISM computed it step by step.")
     stated = re.search(r"rel err ([\d.E-]+)", result[2])
@@ -66,9 +58,3 @@ def read_result(question: Question, section: str, path: list[Valuation] | None, 
     return Result(
         float(result[1]), error, "PRISM computed it by iteration" + ("." if sound else "; the error is its estimate.")
     )
-
-
-def _path(names: Sequence[str], section: str) -> list[Valuation] | None:
-    truths = {"true": "1", "false": "0"}
-    rows = (row.split(",") for row in _STATE.findall(section))
-    return [{name: int(truths.get(cell, cell)) for name, cell in zip(names, row, strict=True)} for row in rows] or None

@@ -39,7 +39,8 @@ class Store:
         low, high = (end - self.offset for end in self.interval)
         low, high = (low, high) if low < high else (low - 1, high) if low > 0 else (low, high + 1)  # PRISM wants two
         first, last, initial = (literal(n).phrase.text for n in (low, high, self.initial - self.offset))
-        return f"{self.name} : [{first}..{last}] init {initial};"
+        span = f"[{first}..{last}]" if high - low < INTEGERS[1] else "int"  # PRISM counts a range's values in 32 bits
+        return f"{self.name} : {span} init {initial};"
 
     def read(self, arithmetic: Arithmetic) -> Value:
         held = self.interval[0] - self.offset, self.interval[1] - self.offset

@@ -124,7 +124,8 @@ class Arithmetic:
         return self._call("floor", a, interval=a.interval) if a.is_double and within(a.interval, INTEGERS) else a
 
     def compare(self, a: Value, op: str, b: Value) -> Value:
-        return self.made(text.comparison(a.phrase, op, b.phrase, gap=""), a, b)
+        gap = " " if op == "lt" and b.phrase.text.startswith("-") else ""  # `<-` is a word of PRISM's
+        return self.made(text.comparison(a.phrase, op, b.phrase, gap), a, b)
 
     def choose(self, condition: Value, then: Value, otherwise: Value) -> Value:
         phrase = text.conditional(condition.phrase, then.phrase, otherwise.phrase)

@@ -141,7 +141,9 @@ class Properties:
             return f"F{bound} {self._sometime(operand, lead)}"
         if turns is None:
             return f"G {self._whenever(operand, lead)}"
-        return f"{self._whenever(operand, lead)} U[{turns + 1},{turns + 1}] true"  # Storm has no bounded G
+        # Storm has no bounded G, and before a lower bound it does not test the left of U where the right holds.
+        holds = self._whenever(operand, lead)
+        return f"{holds} U[{turns},{turns}] {holds}"
 
     def _at_step(self, lead: int) -> Phrase | None:
         return self._model.at_step if lead or self._model.stride > 1 else None
