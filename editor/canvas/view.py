@@ -151,11 +151,9 @@ class Canvas(Surface):
         for alignment, name in _ALIGNMENT_ICONS.items():
             arrange.addAction(icon(name), f"Align {alignment}", partial(self.align, alignment))
         arrange.addSeparator()
-        for orientation in Qt.Orientation:
-            picture = icon(f"distribute-{orientation.name.lower()}-center")
-            action = arrange.addAction(
-                picture, f"Distribute {orientation.name}ly", partial(self.distribute, orientation)
-            )
+        for orientation, word in ((Qt.Orientation.Horizontal, "Horizontal"), (Qt.Orientation.Vertical, "Vertical")):
+            picture = icon(f"distribute-{word.lower()}-center")
+            action = arrange.addAction(picture, f"Distribute {word}ly", partial(self.distribute, orientation))
             action.setEnabled(count > 2)
 
     def _arrange(self, nodes: Sequence[Node], shifts: Sequence[QPointF]) -> None:

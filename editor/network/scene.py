@@ -182,7 +182,7 @@ class NetworkScene(Sheet):
     def _show_blocks(self, figures: Figures, network: Network) -> None:
         before, self.blocks = self.blocks, {}
         for key, (element, figure) in figures.blocks.items():
-            block = self.blocks[key] = before.pop(key, None) or BlockItem(self, figure)
+            block = self.blocks[key] = before.pop(key) if key in before else BlockItem(self, figure)
             block.element = element
             if block.figure != figure:
                 block.set_figure(figure)
@@ -203,7 +203,7 @@ class NetworkScene(Sheet):
             if isinstance(block.element, Instance) and block.element.group:
                 groups[block.element.group].append(block)
         for frame in network.frames:
-            item = self.frames[frame.node] = before.pop(frame.node, None) or FrameItem(self)
+            item = self.frames[frame.node] = before.pop(frame.node) if frame.node in before else FrameItem(self)
             item.element, item.members = frame, groups.get(frame.name, [])
             size = to_scene(self.document.scale, frame.size or Point(0, 0))
             item.setPos(to_scene(self.document.scale, frame.position or Point(0, 0)))
@@ -220,7 +220,7 @@ class NetworkScene(Sheet):
         widths = {side: rail_width([pin for pin in figures.border if pin.is_input == side]) for side in (True, False)}
         for figure in figures.border:
             key = figure.key(BORDER)
-            pin = self.border_pins[key] = before.pop(key, None) or BorderPin(self, figure)
+            pin = self.border_pins[key] = before.pop(key) if key in before else BorderPin(self, figure)
             pin.set_figure(figure, widths[figure.is_input])
             declared = self.wiring.border.pin(figure.name, figure.is_input, figure.kind)
             pin.element = declared.element if declared else None
