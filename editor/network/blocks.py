@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QStyleOptionGraphicsItem, QWidget
 
 from blockwright.editor.canvas.drawing import READABLE, detail, font, hairline, pen, text_width
 from blockwright.editor.canvas.scene import Node
-from blockwright.editor.network.figures import BlockFigure, Role
+from blockwright.editor.network.figures import BlockFigure, PinKey, Role
 from blockwright.editor.network.parts import (
     TEXT_SIZE,
     Label,
@@ -65,7 +65,8 @@ class BlockItem(Part, Node):
             is_event = pin.kind is WireKind.EVENT
             y = (LINE if is_event else form.body_top) + LINE * (rows[is_event, pin.is_input] + 0.5)
             rows[is_event, pin.is_input] += 1
-            self.ports.append(Port(self, pin.key(figure.name), pin, QPointF(0 if pin.is_input else form.width, y)))
+            key = PinKey(figure.name, pin.name, not pin.is_input, pin.kind)  # a preview has no name, yet is no border
+            self.ports.append(Port(self, key, pin, QPointF(0 if pin.is_input else form.width, y)))
         self.values = {port: _value_box(port) for port in self.ports if port.figure.parameter and not port.figure.wired}
         self._height = form.height + (_CAPTION if figure.resource else 0)
         left = min((box.left() for box in self.values.values()), default=0)

@@ -17,7 +17,6 @@ from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsItem, QStyleOptionG
 from blockwright.editor.canvas.drawing import READABLE, detail, font, pen, text_width
 from blockwright.editor.canvas.gestures import OVERLAY
 from blockwright.editor.network.blocks import BlockItem
-from blockwright.editor.network.border import BorderPin
 from blockwright.editor.network.parts import Port, label, paint_labels
 from blockwright.editor.network.scene import Host, NetworkScene
 from blockwright.editor.network.wires import WireItem
@@ -163,7 +162,7 @@ class Live(QObject):
             if name.lower() in blocks:
                 marks[blocks[name.lower()]].append((None, mark))
         before, self._overlays = self._overlays, {}
-        hosts: list[BlockItem | BorderPin] = [*self._scene.blocks.values(), *self._scene.border_pins.values()]
+        hosts: list[Host] = [*self._scene.blocks.values(), *self._scene.border_pins.values()]
         for host in hosts:
             name = host.figure.name.lower() if isinstance(host, BlockItem) else ""
             facts = _Facts(

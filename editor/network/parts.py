@@ -10,11 +10,12 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem
 
-from blockwright.editor.canvas.drawing import draw_badge, elided, font, pen, text_width
+from blockwright.editor.canvas.drawing import elided, font, pen, text_width
 from blockwright.editor.network.figures import BORDER, PinFigure, PinKey
 from blockwright.editor.network.fitting import refuses
+from blockwright.editor.severities import draw_severity, severity_color, worst
 from blockwright.editor.theme import Colors, faded
-from blockwright.model.diagnostics import Diagnostic, Severity
+from blockwright.model.diagnostics import Diagnostic
 from blockwright.model.elements import Element, WireKind
 
 if TYPE_CHECKING:
@@ -31,14 +32,11 @@ class Part:
     problems: Sequence[Diagnostic] = ()
 
     def problem_color(self, colors: Colors) -> QColor:
-        return colors.error if self._has_error() else colors.warning
+        return severity_color(worst(self.problems), colors)
 
     def paint_problems(self, painter: QPainter, centre: QPointF, colors: Colors) -> None:
         if self.problems:
-            draw_badge(painter, centre, "×" if self._has_error() else "!", self.problem_color(colors))
-
-    def _has_error(self) -> bool:
-        return any(problem.severity is Severity.ERROR for problem in self.problems)
+            draw_severity(painter, centre, worst(self.problems), colors)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

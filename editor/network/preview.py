@@ -17,14 +17,13 @@ from blockwright.model.geometry import LINE
 
 _COLUMN = 11.0  # from one WITH line to the next
 _LONGEST_TYPE = 220.0
-_UNNAMED = " "  # an empty name would make it a network's border, whose pins face inwards
 
 
 def block_scene(block: BlockType | Instance, colors: Colors) -> Sheet:
     """The interface of a type, or of an inline subapplication."""
     sheet = Sheet(colors)
     kind = block.kind if isinstance(block, BlockType) else BlockKind.SUBAPPLICATION
-    item = BlockItem(sheet, BlockFigure(_UNNAMED, block.name, _pins(block.interface or Interface()), kind))
+    item = BlockItem(sheet, BlockFigure("", block.name, _pins(block.interface or Interface()), kind))
     item.setFlag(QGraphicsItem.GraphicsItemFlag.ItemIsSelectable, False)
     sheet.addItem(_Leads(sheet, item))
     sheet.addItem(item)

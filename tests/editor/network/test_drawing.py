@@ -9,6 +9,8 @@ from PySide6.QtGui import QHelpEvent, QImage, QPainter
 from PySide6.QtTest import QSignalSpy
 from PySide6.QtWidgets import QApplication, QToolTip, QTreeView
 
+from blockwright.editor.network.blocks import BlockItem
+from blockwright.editor.network.figures import BlockFigure
 from blockwright.editor.network.live import Mark
 from blockwright.editor.network.scene import NetworkScene
 from blockwright.editor.pictures import svg_text
@@ -89,6 +91,18 @@ def test_a_file_with_no_usable_coordinates_is_laid_out_without_being_changed(ope
     assert [reopened.block(name).pos() for name in "abc"] == [shown["a"], shown["b"], shown["c"] + QPointF(0, 90)]
     view.workspace.undo(view.document)
     assert {name: view.scene.block(name).pos() for name in "abc"} == shown
+
+
+def test_blocks_that_are_nearly_on_one_spot_are_laid_out_too(open_network, tmp_path):
+    cell(tmp_path)
+    inside = "".join(block(name, "Stage", x, 0) for x, name in enumerate("abc"))
+    assert not overlapping(open_network(write_network(tmp_path / "Heap.sub", inside)))
+
+
+def test_a_block_with_no_name_has_its_inputs_on_the_left(view):
+    figure = BlockFigure.of("", view.workspace.project.face("Stage", view.document))
+    ports = BlockItem(view.scene, figure).ports
+    assert {port.figure.name for port in ports if port.beside(10, 10, 0).left() < 0} == {"REQ", "STOP", "IN", "ON"}
 
 
 def test_absurd_coordinates_and_twin_names_are_drawn(open_network, tmp_path):
