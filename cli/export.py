@@ -20,6 +20,7 @@ class Kind(StrEnum):
     PRISM = "prism"
     SMV = "smv"
     PROLOG = "prolog"
+    FBOOT = "fboot"
     SVG = "svg"
     PNG = "png"
     PDF = "pdf"

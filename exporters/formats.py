@@ -10,7 +10,7 @@ from blockwright.engine.lowering import lower
 from blockwright.engine.passes.flat import Unencodable
 from blockwright.engine.questions import intended_end, resolve
 from blockwright.engine.subject import Subject
-from blockwright.exporters import prism, prolog, smv
+from blockwright.exporters import fboot, prism, prolog, smv
 from blockwright.exporters.encoding import Encoding, Request, Target, encoded, inexpressible, with_overflow
 from blockwright.exporters.output import Output, left_out, reason
 from blockwright.exporters.slots import likely_slots
@@ -55,11 +55,22 @@ def _for_checker(
     return Export(output.files, (*encoding.caveats(), *output.remarks, *remarks))
 
 
+def _boot_files(subject: Subject, properties: Sequence[str], slots: int | None) -> Export:
+    """The first device's file has the plain suffix, and each other's has the device's name before it."""
+    boot = fboot.Boot(subject)
+    devices = boot.devices()
+    first, *others = devices
+    suffixes = {first: fboot.SUFFIX} | {device: f".{device}{fboot.SUFFIX}" for device in others}
+    which = [f"The file is for {first}. Those for {', '.join(others)} are beside it."] if others else []
+    return Export({suffixes[device]: text for device, text in devices.items()}, (*boot.remarks, *which))
+
+
 FORMATS: dict[str, Format] = {
     each.name: each
     for each in (
         Format("prism", "PRISM and Storm", ".prism", partial(_for_checker, prism.PRISM, prism.write)),
         Format("smv", "NuSMV and nuXmv", ".smv", partial(_for_checker, smv.SMV, smv.write)),
         Format("prolog", "SWI-Prolog", ".pl", partial(_for_checker, prolog.PROLOG, prolog.write)),
+        Format("fboot", "4diac FORTE boot file", fboot.SUFFIX, _boot_files),
     )
 }

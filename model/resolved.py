@@ -40,6 +40,8 @@ class Signature:
     event_outputs: tuple[Trigger, ...] = ()
     inputs: tuple[Slot, ...] = ()
     outputs: tuple[Slot, ...] = ()
+    plugs: tuple[str, ...] = ()
+    generic: tuple[str, ...] = ()  # the pins that are declared as ANY or one of its kin
 
 
 @dataclass(frozen=True, slots=True)

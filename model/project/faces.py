@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from blockwright.model.datatypes import DataType, Structure, Value, default
+from blockwright.model.datatypes import GENERIC, DataType, Structure, Value, default
 from blockwright.model.elements import (
     AdapterPin,
     BlockKind,
@@ -133,7 +133,11 @@ class Face:
                 if pin.type is not None and pin.is_input == is_input:
                     yield Slot(self.name_in_code(pin), pin.type, pin.value)
 
-        return Signature(tuple(triggers(True)), tuple(triggers(False)), tuple(slots(True)), tuple(slots(False)))
+        plugs = tuple(pin.name for pin in self.pins if pin.kind is WireKind.ADAPTER and not pin.is_input)
+        declared = ((pin.name, pin.element.type_name) for pin in self.pins if isinstance(pin.element, Variable))
+        generic = tuple(name for name, type_name in declared if type_name.upper() in GENERIC)
+        events = tuple(triggers(True)), tuple(triggers(False))
+        return Signature(*events, tuple(slots(True)), tuple(slots(False)), plugs, generic)
 
 
 def _through(pin: Pin) -> Iterator[Pin]:

@@ -23,7 +23,7 @@ def test_each_format_writes_its_preview(qtbot, window, boiler, tmp_path, row):
     form = export_dialog(qtbot, window, row)
     suffixes = list(form.texts)
     previews = [form.files.widget(index).toPlainText() for index in range(form.files.count())]
-    assert "controller" in previews[0]
+    assert ("Boiler" if suffixes == [".fboot"] else "controller") in previews[0]
     press_button(form, "Save")
     pick_path(window, tmp_path / f"out{suffixes[0]}")
     assert [(tmp_path / f"out{suffix}").read_text(encoding="utf-8") for suffix in suffixes] == previews

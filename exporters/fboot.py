@@ -1,0 +1,156 @@
+"""Boot files for 4diac FORTE: the management commands that build each device's resources and start them."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from xml.sax.saxutils import escape
+
+from blockwright.engine.flatten import Flat, Node, Pin
+from blockwright.engine.lowering.terms import Terms
+from blockwright.engine.subject import Subject
+from blockwright.model.datatypes import Elementary, Family
+from blockwright.model.diagnostics import InputError, refusal
+from blockwright.model.resolved import Block, Child, Nature, Service, Signature
+from blockwright.model.values import format_value
+
+SUFFIX = ".fboot"
+
+_DEFAULT_RESOURCE = "FORTE_PC.EMB_RES"
+_UNTYPED_LITERALS = (Family.SIGNED, Family.UNSIGNED, Family.BITS, Family.REAL)
+
+
+@dataclass
+class _Resource:
+    blocks: list[str] = field(default_factory=list)
+    parameters: list[str] = field(default_factory=list)
+    wires: dict[str, None] = field(default_factory=dict)  # in order, and an adapter's many wires as one
+
+
+def _quoted(text: str) -> str:
+    return '"' + escape(text, {'"': "&quot;"}) + '"'
+
+
+def _connection(source: str, destination: str) -> str:
+    return f"<Connection Source={_quoted(source)} Destination={_quoted(destination)} />"
+
+
+class Boot:
+    """FORTE knows no subapplications, so their blocks are created under their paths, and wired directly."""
+
+    def __init__(self, subject: Subject) -> None:
+        root, self._model = subject.root, subject.study.model
+        start = Terms(subject.study, Flat(root)).start
+        if root.nature is not Nature.WIRING:
+            if any(pin.instance for pin in start):
+                raise self._refusal("A boot file cannot fire an event inside a block.", "Start with one of its inputs.")
+            name = root.name.rpartition("::")[2]
+            start = [pin._replace(instance=name) for pin in start]
+            root = Block(root.name, Nature.WIRING, Signature(), children=(Child(name, root),))
+        self._flat = Flat(root)
+        blocks = list(self._deployed(self._flat.root))
+        mapped = any(node.resource for node in blocks)
+        self._hosts = {node.path: node.resource or _DEFAULT_RESOURCE for node in blocks if node.resource or not mapped}
+        self._resources = {name: _Resource() for name in self._hosts.values()}
+        self.remarks = [
+            f"{it.path} is on no resource, so it is left out." for it in blocks if it.path not in self._hosts
+        ]
+        for node in blocks:
+            if node.path in self._hosts:
+                self._add(node)
+        for pin in start:
+            for target in self._flat.reach(pin) if self._flat.is_wiring(pin) else (pin,):
+                if not self._flat.is_wiring(target):
+                    self._cold_start(target)
+        if not self._resources:
+            raise self._refusal(f"{subject.name} has no block to deploy.")
+
+    def _refusal(self, message: str, hint: str = "") -> InputError:
+        return refusal("not-deployable", message, hint, self._model)
+
+    def _deployed(self, node: Node) -> Iterator[Node]:
+        for child in node.children:
+            yield from self._deployed(child) if child.nature is Nature.WIRING else (child,)
+
+    def _name(self, node: Node) -> str:
+        """A resource's own blocks have short names in it."""
+        name = node.path.removeprefix(f"{node.resource}.")
+        if not re.fullmatch(r"[\w.:]+", name + node.block.name, re.ASCII):
+            raise self._refusal(f"FORTE cannot read the name or the type of '{name}'.", "Use letters, digits and _.")
+        return name
+
+    def _end(self, pin: Pin) -> str:
+        return f"{self._name(self._flat.nodes[pin.instance])}.{pin.name.partition('.')[0]}"
+
+    def _add(self, node: Node) -> None:
+        resource, name = self._resources[self._hosts[node.path]], self._name(node)
+        if not (node.block.service is Service.RESTART and name.upper() == "START"):  # a resource brings its own
+            resource.blocks.append(f"<FB Name={_quoted(name)} Type={_quoted(node.block.name)} />")
+        for pin in node.event_pins(False):
+            for target in self._flat.reach(pin):
+                self._wire(pin, target)
+        for pin in node.data_pins(True):
+            source, value = self._source(pin), self._flat.initial(pin)
+            if source:
+                self._wire(source, pin)
+            elif pin.name in node.parameters or value.value != node.slots[pin.name].initial:
+                text, datatype = format_value(value.value, value.type), value.type
+                untyped = isinstance(datatype, Elementary) and datatype.family in _UNTYPED_LITERALS
+                text = f"{datatype}#{text}" if untyped and pin.name in node.block.signature.generic else text
+                resource.parameters.append(_connection(text, f"{name}.{pin.name}"))
+
+    def _source(self, pin: Pin) -> Pin | None:
+        passed = {pin}
+        while feeds := self._flat.feeds.get(pin):
+            if feeds[0].members or feeds[0].source_members or feeds[0].negated:
+                message = f"A boot file cannot say the wire into {pin.path}: it is negated or ends in a structure."
+                raise self._refusal(message, "Put a block between its ends.")
+            pin = feeds[0].source
+            if not self._flat.is_wiring(pin):
+                return pin
+            if pin in passed:
+                break
+            passed.add(pin)
+        return None
+
+    def _wire(self, source: Pin, destination: Pin) -> None:
+        ours, theirs = self._hosts.get(source.instance), self._hosts.get(destination.instance)
+        if ours is None or theirs is None:
+            return
+        if ours != theirs:
+            message = f"{source.path} is on {ours} and {destination.path} on {theirs}. No wire can join two resources."
+            raise self._refusal(message, "Put a PUBLISH and a SUBSCRIBE block between them.")
+        adapter, is_adapter, _ = source.name.partition(".")
+        if is_adapter and adapter not in self._flat.nodes[source.instance].block.signature.plugs:
+            source, destination = destination, source
+        self._resources[ours].wires[_connection(self._end(source), self._end(destination))] = None
+
+    def _cold_start(self, pin: Pin) -> None:
+        if pin.instance not in self._hosts:
+            raise self._refusal(f"A boot file cannot fire {pin.path}.", "Start with an input of a block on a resource.")
+        self._resources[self._hosts[pin.instance]].wires[_connection("START.COLD", self._end(pin))] = None
+
+    def devices(self) -> dict[str, str]:
+        """Each device's boot file. Every resource is built before any starts."""
+        builds: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
+        starts: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
+        for path, resource in self._resources.items():
+            device, _, name = path.partition(".")
+            name = name or "EMB_RES"
+            builds[device].append(("", "CREATE", f'<FB Name={_quoted(name)} Type="EMB_RES" />'))
+            builds[device] += ((name, "CREATE", block) for block in resource.blocks)
+            builds[device] += ((name, "WRITE", parameter) for parameter in resource.parameters)
+            builds[device] += ((name, "CREATE", wire) for wire in resource.wires)
+            starts[device].append((name, "START", ""))
+        return {
+            device: "".join(_request(number, *it) for number, it in enumerate([*builds[device], *starts[device]], 1))
+            for device in builds
+        }
+
+
+def _request(number: int, resource: str, action: str, body: str) -> str:
+    """FORTE reads a request by position, so the order of attributes and each space matter."""
+    head = f'{resource};<Request ID="{number}" Action="{action}"'
+    return f"{head}>{body}</Request>\n" if body else f"{head}/>\n"

@@ -1,0 +1,57 @@
+import re
+
+from support import CORPUS, ROOT, needs_corpus
+from support.cli import blockwright
+from support.models import application, study, subapplication
+
+
+def boot(model, folder, *arguments):
+    outcome = blockwright("export", "fboot", model, "-o", folder / "out.fboot", *arguments)
+    assert outcome.status == 0, outcome.err
+    return (folder / "out.fboot").read_bytes().decode()
+
+
+def requests(text):
+    return sorted(re.sub(r'^\w*;<Request ID="\d+"|Name="(R|EMB_RES)"', "", line) for line in text.splitlines())
+
+
+def test_the_counters_get_the_commands_of_a_file_that_forte_accepts(tmp_path):
+    models = ROOT / "benchmarks" / "models"
+    (tmp_path / "counters.sys").write_bytes((models / "counters.sys").read_bytes())
+    text = boot(study(tmp_path / "counters.sys", 'start = ["b0.EI"]'), tmp_path)
+    assert requests(text) == requests((models / "counters.fboot").read_text(encoding="utf-8"))
+    assert text.endswith('Action="START"/>\n')
+    assert "\r" not in text
+
+
+def test_subapplications_vanish_and_parameters_keep_their_types_and_text(tmp_path):
+    pins = {"takes": ["I"], "inputs": ["n: INT"]}
+    subapplication(tmp_path, "Cell", ["add: F_ADD IN2=INT#1"], ["I -> add.REQ"], ["n -> add.IN1"], **pins)
+    model = application(tmp_path, ["s: E_SPLIT", "cell: Cell n=4", "p: PUBLISH_0 ID=a<b"], ["s.EO1 -> cell.I"])
+    text = boot(model, tmp_path)
+    assert '<FB Name="cell.add" Type="F_ADD" />' in text
+    assert 'Source="s.EO1" Destination="cell.add.REQ"' in text
+    assert 'Source="INT#4" Destination="cell.add.IN1"' in text
+    assert 'Source="&quot;a&lt;b&quot;" Destination="p.ID"' in text
+
+
+def test_a_wire_between_resources_is_refused(tmp_path):
+    resources = {"R1": ("a", []), "R2": ("b", [])}
+    model = application(tmp_path, ["a: E_SPLIT", "b: E_SPLIT"], ["a.EO1 -> b.EI"], resources=resources)
+    outcome = blockwright("export", "fboot", model, "-o", tmp_path / "out.fboot")
+    assert outcome.status == 2
+    assert "a.EO1 is on PC.R1 and b.EI on PC.R2" in outcome.err
+
+
+@needs_corpus
+def test_an_adapter_is_one_connection_from_its_plug(tmp_path):
+    text = boot(CORPUS / "4diac-compliance" / "ReferenceExamples.sys", tmp_path, "--root", "_05_Adapter.Ex2a")
+    assert re.findall("<Connection (.*) />", text) == ['Source="Fb2.adp" Destination="Fb1.adp"']
+
+
+@needs_corpus
+def test_each_device_has_its_own_file(tmp_path):
+    boot(CORPUS / "4diac-systemtests" / "SystemTests.sys", tmp_path, "--root", "MultiDevice")
+    texts = [path.read_text(encoding="utf-8") for path in tmp_path.glob("out*.fboot")]
+    assert len(texts) > 1
+    assert all(text.startswith(";<Request") and text.endswith('"START"/>\n') for text in texts)
