@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from blockwright.editor import pictures
+from blockwright.editor.checking import panel as checking
 from blockwright.editor.debugger import feature as debugger
 from blockwright.editor.docks import inspector, library, problems, project_tree
 from blockwright.editor.workbench import (
@@ -36,6 +37,7 @@ FEATURES = (
     export.install,
     pictures.install,
     debugger.install,
+    checking.install,
     # These come last: they close menus and toolbars, or list what the others added.
     palette.install,
     appearance.install_panels_menu,
