@@ -15,6 +15,7 @@ import typer
 from blockwright.cli.check import check
 from blockwright.cli.compare import compare
 from blockwright.cli.edit import edit
+from blockwright.cli.enforce import enforce
 from blockwright.cli.examples import examples
 from blockwright.cli.export import export
 from blockwright.cli.layout import layout
@@ -34,6 +35,7 @@ COMMANDS: list[Callable[..., None]] = [
     query,
     compare,
     export,
+    enforce,
     layout,
     examples,
 ]
