@@ -72,10 +72,11 @@ class Properties(QWidget):
         self.setLayout(column(surface("panel", column(bar, self.list, self.detail, spacing=0))))
 
         self._dock = window.add_dock("Properties", self, Qt.DockWidgetArea.BottomDockWidgetArea, "shield-check-outline")
-        window.command("Model", "Check P&roperties", self.check, "shield-check-outline", "F6")
+        window.command("Model", "Check P&roperties", self.check, "shield-check-outline", "Ctrl+Shift+K")
         window.pages.current_changed.connect(self._follow)
         workspace.document_changed.connect(self._go_stale)
         workspace.project_changed.connect(self._go_stale)
+        workspace.document_closed.connect(self._forget)
         workspace.menu_requested.connect(self._extend)
 
     def _templates(self) -> QToolButton:
@@ -137,7 +138,9 @@ class Properties(QWidget):
         if isinstance(root, Document) and root is not self._model:
             self._model, self._verdicts = root, {}
             self._go_stale()
-        elif self._model not in self._workspace.documents:
+
+    def _forget(self, closed: object) -> None:
+        if closed is self._model:
             self._model, self._verdicts = None, {}
             self._go_stale()
 
