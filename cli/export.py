@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from blockwright.cli.options import File, Libraries, Root, SemanticsOption, open_subject, say, spare
-from blockwright.model.diagnostics import refusal
-
-if TYPE_CHECKING:
-    from blockwright.engine.subject import Subject
+from blockwright.cli.options import File, Libraries, Root, SemanticsOption, open_subject, say
 
 
 class Kind(StrEnum):
@@ -67,32 +62,7 @@ def export(
         drawing = Drawing(diagram) if diagram else None
         say(*export_picture(file, output, kind.value, root=root, libraries=libraries or (), drawing=drawing))
     else:
+        from blockwright.api.outputs import write_export
+
         subject = open_subject(file, root, semantics, libraries)
-        _write_text(kind, subject, properties or subject.study.properties, slots, file, output)
-
-
-def _write_text(
-    kind: Kind, subject: Subject, properties: Sequence[str], slots: int | None, file: Path, output: Path
-) -> None:
-    from blockwright.exporters.formats import FORMATS
-    from blockwright.model.files.disk import write_all
-
-    if output.is_dir():
-        raise refusal("unwritable", "This is a folder.", "Give -o the name of a file.", output)
-    if subject.study.assume:
-        from blockwright.analysis.inputs import require_possible
-        from blockwright.engine.lowering import lower
-
-        require_possible(subject, lower(subject))
-    chosen = FORMATS[kind]
-    exported = chosen.export(subject, properties, slots)
-    files: dict[Path, str] = {}
-    for suffix, text in exported.files.items():
-        if suffix != chosen.suffix and output.suffix.lower() == suffix:
-            hint = f"Give -o a name that ends in {chosen.suffix}."
-            raise refusal("unwritable", "This name is that of the file written beside the model.", hint, output)
-        path = output if suffix == chosen.suffix else output.with_suffix(suffix)
-        spare(path, file, subject.study.model, subject.study.file)
-        files[path] = text
-    write_all(files)
-    say(*exported.remarks)
+        write_export(subject, kind, output, properties or subject.study.properties, slots, say)

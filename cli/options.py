@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from blockwright.model.diagnostics import refusal
+from blockwright.model.files.disk import spare as spare
 from blockwright.model.study import Semantics
 
 if TYPE_CHECKING:
@@ -39,16 +39,5 @@ def open_subject(
     from blockwright.engine.subject import load
 
     subject = load(file, root=root, semantics=semantics, libraries=libraries or ())
-    say(*subject.remarks)
-    study = subject.study
-    if (study.faults or study.chances) and subject.semantics is not Semantics.SYNC:
-        say(f"The study's faults and chances apply only under sync, so under {subject.semantics} they are left out.")
+    say(*subject.remarks, *subject.left_out)
     return subject
-
-
-def spare(output: Path, *inputs: Path | None) -> None:
-    """Refuses an output that would replace one of the command's own inputs."""
-    if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
-        raise refusal(
-            "unwritable", "This file is an input of the command.", "Choose another name for the output.", output
-        )

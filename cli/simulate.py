@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -23,8 +22,6 @@ Steps = Annotated[int | None, typer.Option("--steps", min=0, metavar="N", help="
 Until = Annotated[str | None, typer.Option("--until", metavar="TIME", help="Stop at this virtual time, such as 2h.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Decides chances, and the order where it is free.")]
 
-_TOLD_OF_EACH = 5  # incidents at one place; the rest are only counted
-
 
 def simulate(
     file: File,
@@ -41,6 +38,7 @@ def simulate(
     libraries: Libraries = None,
 ) -> None:
     """Run a model, and write its steps."""
+    from blockwright.api.outputs import with_incidents_told
     from blockwright.engine.run import Plan, Run
     from blockwright.engine.traces.records import Recorder
     from blockwright.engine.traces.text import Narrator
@@ -57,28 +55,15 @@ def simulate(
                 print(describe(step))
             yield step
 
-    trace = shown(_with_incidents_told(run.steps()))
+    trace = shown(with_incidents_told(run.steps(), say))
     if output:
-        spare(output, file, stimuli)
+        spare(output, subject.study.model, subject.study.file, stimuli)
         _write(output, recorder, trace)
     for _ in trace:
         pass
     if last:
         print(describe(run.simulator.current))
     say(*run.closing_remarks())
-
-
-def _with_incidents_told(steps: Iterable[Step]) -> Iterator[Step]:
-    counts: Counter[tuple[str, object]] = Counter()
-    for step in steps:
-        for incident in step.incidents:
-            counts[incident.code, incident.place] += 1
-            if counts[incident.code, incident.place] <= _TOLD_OF_EACH:
-                say(incident.describe(step.number))
-        yield step
-    for (code, _), count in counts.items():
-        if count > _TOLD_OF_EACH:
-            say(f"warning: {count - _TOLD_OF_EACH:,} more like one above were left out. [{code}]")
 
 
 def _write(output: Path, recorder: Recorder, steps: Iterable[Step]) -> None:

@@ -13,6 +13,7 @@ from blockwright.engine.steps import Step
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import within
 from blockwright.model.diagnostics import refusal
+from blockwright.model.stimuli import Records
 from blockwright.model.study import Semantics
 from blockwright.model.values import parse_duration
 
@@ -22,13 +23,15 @@ _STAND_INS_NAMED = 8
 @dataclass(frozen=True, slots=True)
 class Plan:
     fire: tuple[str, ...] = ()
-    stimuli: Path | None = None
+    stimuli: Path | Records | None = None
     steps: int | None = None  # None is the default limit, and 0 is no limit
     until: int | None = None  # nanoseconds
     seed: int = 0
 
     @classmethod
-    def parsed(cls, fire: Iterable[str], stimuli: Path | None, steps: int | None, until: str | None, seed: int) -> Plan:
+    def parsed(
+        cls, fire: Iterable[str], stimuli: Path | Records | None, steps: int | None, until: str | None, seed: int
+    ) -> Plan:
         try:
             time = None if until is None else parse_duration(until)
         except ValueError:
@@ -44,10 +47,10 @@ class Run:
         self.system = system = lower(subject, Purpose.RUN)
         self._sync = subject.semantics is Semantics.SYNC
         rows = [firing(system, name) for name in plan.fire]
-        rows += read_stimuli(plan.stimuli, system) if plan.stimuli else ()
+        rows += read_stimuli(plan.stimuli, system) if plan.stimuli is not None else ()
         if self._sync and subject.study.start and rows and rows[0].tick is None:
             rows.insert(0, Row())  # the start events have the first tick to themselves
-        self._stimulated = bool(rows or plan.stimuli)
+        self._stimulated = bool(rows) or plan.stimuli is not None
         self.limit = DEFAULT_LIMIT if plan.steps is None else plan.steps or None
         self.simulator = Simulator(system, plan.seed)
         self.script = Script(self.simulator, rows)

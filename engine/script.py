@@ -16,7 +16,7 @@ from blockwright.model.code import Var
 from blockwright.model.datatypes import BOOL, LREAL, MILLISECOND, REAL, ULINT, DataType, Value, limits
 from blockwright.model.diagnostics import did_you_mean, refusal
 from blockwright.model.files.disk import read_text
-from blockwright.model.stimuli import parse_table
+from blockwright.model.stimuli import Records, parse_table, table_of
 from blockwright.model.values import parse_duration, parse_value
 
 STEP, TIME, AFTER, CHOOSE = "step", "time", "after", "choose"
@@ -52,15 +52,18 @@ def firing(system: System, name: str) -> Row:
     return Row({path: True})
 
 
-def read_stimuli(path: Path, system: System) -> list[Row]:
-    return parse_stimuli(read_text(path), system, path)
+def read_stimuli(source: Path | Records, system: System) -> list[Row]:
+    return (
+        parse_stimuli(read_text(source), system, source) if isinstance(source, Path) else parse_stimuli(source, system)
+    )
 
 
-def parse_stimuli(text: str, system: System, file: Path | None = None) -> list[Row]:
+def parse_stimuli(text: str | Records, system: System, file: Path | None = None) -> list[Row]:
     types = columns(system)
     # An input goes before a column of our own with its name, which can then be written in parentheses.
     own = (STEP, TIME, "time_ms", AFTER, CHOOSE)
-    table = parse_table(text, [*own, *(f"({name})" for name in own), *types], file)
+    known = [*own, *(f"({name})" for name in own), *types]
+    table = parse_table(text, known, file) if isinstance(text, str) else table_of(text, known)
     rows: list[Row] = []
     latest: dict[str, int] = {}
     for line, cells in table.rows:

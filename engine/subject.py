@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from blockwright.model.diagnostics import Diagnostic
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
-from blockwright.model.resolved import Block
+from blockwright.model.resolved import Block, Host
 from blockwright.model.rules.codes import ignored_by
 from blockwright.model.study import Semantics, Study, study_for
 
@@ -21,10 +21,18 @@ class Subject:
     name: str
     warnings: tuple[Diagnostic, ...] = ()
     remarks: tuple[str, ...] = ()  # choices that were made for the user, such as which application runs
+    hosts: Mapping[str, Host] = field(default_factory=dict)  # by "Device.Resource"
 
     @property
     def semantics(self) -> Semantics:
         return self.study.semantics or Semantics.EVENT
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """Remarks on what the study says that this execution model passes over."""
+        if self.semantics is Semantics.SYNC or not (self.study.faults or self.study.chances):
+            return ()
+        return (f"The study's faults and chances apply only under sync, so under {self.semantics} they are left out.",)
 
     def under(self, semantics: Semantics) -> Subject:
         return replace(self, study=replace(self.study, semantics=semantics))
@@ -51,4 +59,4 @@ def subject_of(project: Project, document: Document, study: Study) -> Subject:
     root = project.resolve(document, study.root, study.replace)
     ignored = ignored_by(study)
     warnings = tuple(warning for warning in root.warnings if warning.code not in ignored)
-    return Subject(study, root.block, root.name, warnings, root.remarks)
+    return Subject(study, root.block, root.name, warnings, root.remarks, root.hosts)

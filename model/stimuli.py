@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
-from blockwright.model.diagnostics import did_you_mean, refusal
+from blockwright.model.diagnostics import InputError, did_you_mean, refusal
+
+Records: TypeAlias = Sequence[Mapping[str, str]]
 
 _SEPARATORS = ",;\t|"
 _TITLE_LINES = 20
@@ -39,7 +42,7 @@ def parse_table(text: str, known: Collection[str], file: Path | None = None) -> 
     columns = [spellings.get(header[position].lower(), header[position]) for position in used]
     for position, name in enumerate(columns):
         if name.lower() not in spellings:
-            raise refusal("bad-stimuli", f"'{name}' is not an input.", did_you_mean(name, known), file, line)
+            raise _no_input(name, known, file, line)
         if name in columns[:position]:
             raise refusal("bad-stimuli", f"The column '{name}' is there twice.", "Remove one.", file, line)
     body = []
@@ -49,6 +52,20 @@ def parse_table(text: str, known: Collection[str], file: Path | None = None) -> 
             raise refusal("bad-stimuli", f"The cell '{stray}' is in no named column.", hint, file, line)
         body.append((line, tuple(cells[position] if position < len(cells) else "" for position in used)))
     return Table(file, tuple(columns), tuple(body))
+
+
+def table_of(records: Records, known: Collection[str]) -> Table:
+    """Rows that a script gives, each with the cells that it names. A row's number stands for its line."""
+    spellings = {name.lower(): name for name in known}
+    for name in (name for record in records for name in record if name.lower() not in spellings):
+        raise _no_input(name, known)
+    rows = [{spellings[name.lower()]: cell for name, cell in record.items()} for record in records]
+    columns = tuple(dict.fromkeys(name for row in rows for name in row))
+    return Table(None, columns, tuple(enumerate((tuple(row.get(name, "") for name in columns) for row in rows), 1)))
+
+
+def _no_input(name: str, known: Collection[str], file: Path | None = None, line: int | None = None) -> InputError:
+    return refusal("bad-stimuli", f"'{name}' is not an input.", did_you_mean(name, known), file, line)
 
 
 def _rows(text: str, separator: str, file: Path | None) -> list[tuple[int, list[str]]]:

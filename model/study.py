@@ -13,7 +13,7 @@ from typing import TypeAlias, TypeVar
 
 from blockwright.model.datatypes import MILLISECOND
 from blockwright.model.diagnostics import InputError, did_you_mean, refusal
-from blockwright.model.files.disk import read_text
+from blockwright.model.files.disk import is_file, read_text
 from blockwright.model.values import parse_duration
 
 SUFFIX = ".toml"
@@ -75,8 +75,12 @@ def study_for(path: Path) -> Study:
     """The study at `path`, or that of the model at `path`: the one beside it, or else the defaults."""
     if path.suffix.lower() == SUFFIX:
         return read_study(path)
-    beside = _in_any_case(path.with_name(path.stem + SUFFIX)) if path.is_file() else None
-    return replace(read_study(beside), model=path) if beside and beside.is_file() else Study(path)
+    return study_beside(path) if is_file(path) else Study(path)
+
+
+def study_beside(model: Path) -> Study:
+    beside = _in_any_case(model.with_name(model.stem + SUFFIX))
+    return replace(read_study(beside), model=model) if is_file(beside) else Study(model)
 
 
 def read_study(path: Path) -> Study:

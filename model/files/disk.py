@@ -90,6 +90,11 @@ def _narrow_codec(declared: str) -> str:
         return ""
 
 
+def is_file(path: Path) -> bool:
+    """`Path.is_file` raises for a name that is too long, or in a folder that may not be entered."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
 def read_bytes(path: Path, *, allow_empty: bool = False) -> bytes:
     try:
         status = path.stat()
@@ -134,6 +139,15 @@ def line_end_of(text: str) -> str:
     both = text.count("\r\n")
     counts = {"\n": text.count("\n") - both, "\r\n": both, "\r": text.count("\r") - both}
     return max(counts, key=counts.__getitem__)
+
+
+def spare(output: Path, *inputs: Path | None) -> None:
+    """Refuses an output that would replace one of a command's own inputs."""
+    with _writing(output):
+        is_input = output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs)
+    if is_input:
+        hint = "Choose another name for the output."
+        raise refusal("unwritable", "This file is an input of the command.", hint, output)
 
 
 def write_atomically(path: Path, data: bytes | str) -> None:

@@ -1,0 +1,21 @@
+"""Blockwright for scripts. What this module names is a promise; every other module is private."""
+
+from blockwright.api.building import build
+from blockwright.api.functions import check, export, load, simulate, validate
+from blockwright.api.results import Diagnostic, Error, Model, Report, Step, Validation, Verdict
+
+__all__ = [
+    "Diagnostic",
+    "Error",
+    "Model",
+    "Report",
+    "Step",
+    "Validation",
+    "Verdict",
+    "build",
+    "check",
+    "export",
+    "load",
+    "simulate",
+    "validate",
+]
