@@ -13,17 +13,19 @@ from blockwright.engine.lowering.terms import Terms
 from blockwright.engine.subject import Subject
 from blockwright.model.datatypes import Elementary, Family
 from blockwright.model.diagnostics import InputError, refusal
-from blockwright.model.resolved import Block, Child, Nature, Service, Signature
+from blockwright.model.resolved import Block, Child, Host, Nature, Service, Signature
 from blockwright.model.values import format_value
 
 SUFFIX = ".fboot"
 
-_DEFAULT_RESOURCE = "FORTE_PC.EMB_RES"
+_EMBEDDED = "EMB_RES"
+_DEFAULT_RESOURCE = f"FORTE_PC.{_EMBEDDED}"
 _UNTYPED_LITERALS = (Family.SIGNED, Family.UNSIGNED, Family.BITS, Family.REAL)
 
 
 @dataclass
 class _Resource:
+    host: Host
     blocks: list[str] = field(default_factory=list)
     parameters: list[str] = field(default_factory=list)
     wires: dict[str, None] = field(default_factory=dict)  # in order, and an adapter's many wires as one
@@ -35,6 +37,11 @@ def _quoted(text: str) -> str:
 
 def _connection(source: str, destination: str) -> str:
     return f"<Connection Source={_quoted(source)} Destination={_quoted(destination)} />"
+
+
+def _forte_type(host: Host) -> str:
+    """EcoStruxure's EMB_RES_ECO and its kin are what FORTE calls EMB_RES."""
+    return _EMBEDDED if not host.type_name or host.type_name.upper().startswith(f"{_EMBEDDED}_") else host.type_name
 
 
 class Boot:
@@ -50,13 +57,21 @@ class Boot:
             start = [pin._replace(instance=name) for pin in start]
             root = Block(root.name, Nature.WIRING, Signature(), children=(Child(name, root),))
         self._flat = Flat(root)
+        self._given: dict[str, str] = {}  # the blocks that a resource has from its type, with their names in it
+        for node in self._flat.root.children:
+            if (host := subject.hosts.get(node.resource)) and node.block.name == host.type_name.rpartition("::")[2]:
+                self._given |= {it.path: it.path.removeprefix(f"{node.path}.") for it in self._deployed(node)}
         blocks = list(self._deployed(self._flat.root))
         mapped = any(node.resource for node in blocks)
         self._hosts = {node.path: node.resource or _DEFAULT_RESOURCE for node in blocks if node.resource or not mapped}
-        self._resources = {name: _Resource() for name in self._hosts.values()}
+        self._resources = {name: _Resource(subject.hosts.get(name, Host(""))) for name in self._hosts.values()}
         self.remarks = [
             f"{it.path} is on no resource, so it is left out." for it in blocks if it.path not in self._hosts
         ]
+        if others := dict.fromkeys(name for it in self._resources.values() for name in it.host.applications):
+            self.remarks.append(
+                f"The blocks of {', '.join(others)} are left out. Name a device with --root to have all."
+            )
         for node in blocks:
             if node.path in self._hosts:
                 self._add(node)
@@ -76,7 +91,7 @@ class Boot:
 
     def _name(self, node: Node) -> str:
         """A resource's own blocks have short names in it."""
-        name = node.path.removeprefix(f"{node.resource}.")
+        name = self._given.get(node.path) or node.path.removeprefix(f"{node.resource}.")
         if not re.fullmatch(r"[\w.:]+", name + node.block.name, re.ASCII):
             raise self._refusal(f"FORTE cannot read the name or the type of '{name}'.", "Use letters, digits and _.")
         return name
@@ -86,7 +101,8 @@ class Boot:
 
     def _add(self, node: Node) -> None:
         resource, name = self._resources[self._hosts[node.path]], self._name(node)
-        if not (node.block.service is Service.RESTART and name.upper() == "START"):  # a resource brings its own
+        given = node.path in self._given
+        if not given and not (node.block.service is Service.RESTART and name.upper() == "START"):  # it brings its own
             resource.blocks.append(f"<FB Name={_quoted(name)} Type={_quoted(node.block.name)} />")
         for pin in node.event_pins(False):
             for target in self._flat.reach(pin):
@@ -95,7 +111,7 @@ class Boot:
             source, value = self._source(pin), self._flat.initial(pin)
             if source:
                 self._wire(source, pin)
-            elif pin.name in node.parameters or value.value != node.slots[pin.name].initial:
+            elif not given and (pin.name in node.parameters or value.value != node.slots[pin.name].initial):
                 text, datatype = format_value(value.value, value.type), value.type
                 untyped = isinstance(datatype, Elementary) and datatype.family in _UNTYPED_LITERALS
                 text = f"{datatype}#{text}" if untyped and pin.name in node.block.signature.generic else text
@@ -117,7 +133,11 @@ class Boot:
 
     def _wire(self, source: Pin, destination: Pin) -> None:
         ours, theirs = self._hosts.get(source.instance), self._hosts.get(destination.instance)
-        if ours is None or theirs is None:
+        if (
+            ours is None
+            or theirs is None
+            or (ours == theirs and {source.instance, destination.instance} <= self._given.keys())
+        ):
             return
         if ours != theirs:
             message = f"{source.path} is on {ours} and {destination.path} on {theirs}. No wire can join two resources."
@@ -138,8 +158,11 @@ class Boot:
         starts: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
         for path, resource in self._resources.items():
             device, _, name = path.partition(".")
-            name = name or "EMB_RES"
-            builds[device].append(("", "CREATE", f'<FB Name={_quoted(name)} Type="EMB_RES" />'))
+            name = name or _EMBEDDED
+            host, forte_type = resource.host, _forte_type(resource.host)
+            builds[device].append(("", "CREATE", f"<FB Name={_quoted(name)} Type={_quoted(forte_type)} />"))
+            settings = host.parameters if forte_type == host.type_name else {}
+            builds[device] += (("", "WRITE", _connection(it, f"{name}.{pin}")) for pin, it in settings.items() if it)
             builds[device] += ((name, "CREATE", block) for block in resource.blocks)
             builds[device] += ((name, "WRITE", parameter) for parameter in resource.parameters)
             builds[device] += ((name, "CREATE", wire) for wire in resource.wires)

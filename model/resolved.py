@@ -125,3 +125,12 @@ class Block:
     data_wires: tuple[Wire, ...] = ()
     service: Service | None = None
     reason: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Host:
+    """A resource of the system, as a deployment needs it."""
+
+    type_name: str
+    parameters: Mapping[str, str] = field(default_factory=dict)  # as written
+    applications: tuple[str, ...] = ()  # those with blocks on it that are no part of the root

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from blockwright.model.diagnostics import Diagnostic, InputError, did_you_mean, refusal
 from blockwright.model.elements import Application, BlockKind, Device, Network, Resource, SystemDefinition
@@ -16,7 +16,7 @@ from blockwright.model.project.namespace import Namespace
 from blockwright.model.project.networks import NO_BORDER, follow, network_of, plain_wiring
 from blockwright.model.project.systems import Deployment, Site, deployment_of
 from blockwright.model.project.wiring import Wiring
-from blockwright.model.resolved import Block
+from blockwright.model.resolved import Block, Host
 from blockwright.model.rules import blocks
 from blockwright.model.rules.parameters import check_parameters
 
@@ -29,6 +29,7 @@ class Root:
     name: str
     warnings: tuple[Diagnostic, ...] = ()
     remarks: tuple[str, ...] = ()  # choices that were made for the user
+    hosts: Mapping[str, Host] = field(default_factory=dict)  # by "Device.Resource"
 
 
 def names(namespace: Namespace) -> list[str]:
@@ -126,7 +127,7 @@ def _of_system(assembly: Assembly, deployment: Deployment, wanted: str) -> Root 
     for application in applications:
         if key in ("", application.name.lower()):
             root = _merged(assembly, deployment, application.name, [application], sites_for(deployment, application))
-            said = () if wanted else (f"Running the first application, '{application.name}'. Choose with --root.",)
+            said = () if wanted else (f"Using the first application, '{application.name}'. Choose with --root.",)
             return replace(root, remarks=(*said, *root.remarks))
     for application in applications:
         top = plain_wiring(namespace, application.network)
@@ -137,7 +138,7 @@ def _of_system(assembly: Assembly, deployment: Deployment, wanted: str) -> Root 
             below = f"{path}.".lower()
             hosts = deployment.hosts.items()
             assembly.resources = {full.removeprefix(below): site.name for full, site in hosts if full.startswith(below)}
-            return Root(_of_instance(assembly, found[0], found[1]), path)
+            return Root(_of_instance(assembly, found[0], found[1]), path, hosts=_hosts(deployment.sites, [application]))
     return _of_devices(assembly, deployment, key)
 
 
@@ -177,4 +178,18 @@ def _merged(
         wiring = assembly.wiring(namespace, merger.network, border, at, guests)
         assembly.fed = {str(end).lower() for _, _, end in wiring.joined() if end.instance in guests}
     assembly.resources = merger.resources
-    return Root(assembly.network(wiring, name, at), name, remarks=tuple(merger.remarks))
+    block = assembly.network(wiring, name, at)
+    return Root(block, name, remarks=tuple(merger.remarks), hosts=_hosts(sites, applications))
+
+
+def _hosts(sites: Sequence[Site], running: Sequence[Application]) -> dict[str, Host]:
+    names = {application.name for application in running}
+    return {
+        site.name: Host(
+            site.holder.type_name,
+            {parameter.name: parameter.value for parameter in site.holder.parameters},
+            tuple(dict.fromkeys(it.application.name for it in site.placed if it.application.name not in names)),
+        )
+        for site in sites
+        if isinstance(site.holder, Resource)
+    }

@@ -1,8 +1,10 @@
 import re
 
+import pytest
+
 from support import CORPUS, ROOT, needs_corpus
 from support.cli import blockwright
-from support.models import application, study, subapplication
+from support.models import application, network, study, subapplication
 
 
 def boot(model, folder, *arguments):
@@ -55,3 +57,41 @@ def test_each_device_has_its_own_file(tmp_path):
     texts = [path.read_text(encoding="utf-8") for path in tmp_path.glob("out*.fboot")]
     assert len(texts) > 1
     assert all(text.startswith(";<Request") and text.endswith('"START"/>\n') for text in texts)
+
+
+def on_resource(folder, attributes, wires=()):
+    model = application(folder, ["a: E_SPLIT"], resources={"R": ("a", wires)})
+    model.write_text(model.read_text(encoding="utf-8").replace('Type="EMB_RES">', attributes), encoding="utf-8")
+    return model
+
+
+@pytest.mark.parametrize(
+    ("declared", "created"), [("iec61499::system::EMB_RES",) * 2, ("EMB_RES_ECO", "EMB_RES"), ("", "EMB_RES")]
+)
+def test_a_resource_keeps_its_type(tmp_path, declared, created):
+    assert f'<FB Name="R" Type="{created}" />' in boot(on_resource(tmp_path, f'Type="{declared}">'), tmp_path)
+
+
+def test_a_resource_gets_its_parameters_and_brings_the_blocks_of_its_type(tmp_path):
+    inside = network(["START: E_RESTART", "beat: E_CYCLE DT=T#1s"], ["START.COLD -> beat.START"])
+    pins = '<VarDeclaration Name="n" Type="INT"/>'
+    text = f'<ResourceType Name="Beating">{pins}<FBNetwork>{inside}</FBNetwork></ResourceType>'
+    (tmp_path / "Beating.res").write_text(text, encoding="utf-8")
+    model = on_resource(tmp_path, 'Type="Beating"><Parameter Name="n" Value="3"/>', ["beat.EO -> a.EI"])
+    assert re.findall("<(?:FB|Connection) (.*) />", boot(model, tmp_path)) == [
+        'Name="R" Type="Beating"',
+        'Source="3" Destination="R.n"',
+        'Name="a" Type="E_SPLIT"',
+        'Source="beat.EO" Destination="a.EI"',
+    ]
+
+
+def test_it_says_which_applications_on_the_resource_are_left_out(tmp_path):
+    model = on_resource(tmp_path, 'Type="EMB_RES">')
+    other = f'<Application Name="Other"><SubAppNetwork>{network(["b: E_SR"])}</SubAppNetwork></Application>'
+    text = model.read_text(encoding="utf-8").replace("<Device", f"{other}<Device")
+    model.write_text(text.replace("</System>", '<Mapping From="Other.b" To="PC.R"/></System>'), encoding="utf-8")
+    said = blockwright("export", "fboot", model, "-o", tmp_path / "out.fboot").err
+    assert "Using the first application, 'App'" in said
+    assert "The blocks of Other are left out" in said
+    assert 'Name="Other.b"' in boot(model, tmp_path, "--root", "PC")
