@@ -119,7 +119,7 @@ class LabelItem(QGraphicsItem):
         return f"<{self.arrow.priority}>"
 
     def measure(self) -> None:
-        self._lines = _wrapped(self.arrow.sketch.text, self.arrow.sketch.event)
+        self._lines = wrapped(self.arrow.sketch.text, self.arrow.sketch.event)
         width = max(text_width(line, font(12)) for line in self._lines)
         self.size = complex(self._number_width() + width + 2 * _PADDING, len(self._lines) * _LINE + 4)
 
@@ -157,14 +157,14 @@ class LabelItem(QGraphicsItem):
         painter.setBrush(colors.active_fill if arrow.key in activity.fired else colors.block)
         painter.drawRoundedRect(area, 5, 5)
         if detail(painter) >= READABLE:
-            self._paint_text(painter, colors, edge if emphasis else colors.muted)
+            self.paint_text(painter, colors, edge if emphasis else colors.muted)
         draw_problems(painter, area.topRight() + QPointF(1, -1), arrow.diagram.problems_of(arrow.key), colors)
         if outlook := activity.outlooks.get(arrow.key):
             draw_outlook(painter, area.bottomRight() + QPointF(3, -2), outlook, colors)
         if arrow.key in activity.breakpoints:
             draw_breakpoint(painter, area.topLeft(), colors)
 
-    def _paint_text(self, painter: QPainter, colors: Colors, number_ink: QColor) -> None:
+    def paint_text(self, painter: QPainter, colors: Colors, number_ink: QColor) -> None:
         number = self.number_rect()
         painter.setPen(pen(faded(colors.block_border, 0.3)))
         painter.drawLine(number.topRight(), number.bottomRight())
@@ -181,7 +181,7 @@ class LabelItem(QGraphicsItem):
                 at += QPointF(text_width(part, font(12)), 0)
 
 
-def _wrapped(text: str, event: str) -> list[str]:
+def wrapped(text: str, event: str) -> list[str]:
     """A long condition breaks after its event first. The tooltip has what does not fit."""
     flat = " ".join(text[:1000].split())
     if len(flat) <= _LETTERS_IN_A_LINE:

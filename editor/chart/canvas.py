@@ -32,6 +32,9 @@ _EDIT_KEYS = (Qt.Key.Key_F2, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 class MachineCanvas(Canvas):
+    label_noun = "Condition"
+    label_example = "1"  # what an empty label's editor shows
+
     def __init__(self, machine: MachineScene) -> None:
         super().__init__(machine)
         self.machine = machine
@@ -98,7 +101,9 @@ class MachineCanvas(Canvas):
             self.open_editor(part.mapRectToScene(part.header()), part.sketch.name, partial(self.rename, part))
         elif isinstance(part, ArrowItem):
             area = rect_of(part.label.box).adjusted(-40, 0, 40, 0)
-            self.open_editor(area, part.sketch.text, partial(self.set_label, part), self.label_vocabulary(), "1")
+            self.open_editor(
+                area, part.sketch.text, partial(self.set_label, part), self.label_vocabulary(), self.label_example
+            )
 
     def open_editor(
         self,
@@ -208,7 +213,7 @@ class MachineCanvas(Canvas):
             initial.setEnabled(not part.sketch.initial)
             menu.addAction(icon("replay"), "Add Self-Loop", partial(self._add_loop, part))
         elif isinstance(part, ArrowItem):
-            menu.addAction(icon("pencil-outline"), "Edit Condition\tF2", partial(self.edit, part))
+            menu.addAction(icon("pencil-outline"), f"Edit {self.label_noun}\tF2", partial(self.edit, part))
             self.order_menu(
                 menu, "Raise Priority", "Lower Priority", part.priority, len(self.machine.leaving(part.source))
             )

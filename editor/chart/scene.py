@@ -21,6 +21,7 @@ Part = StateItem | RowItem | ArrowItem
 
 class MachineScene(Diagram):
     takes_rows = False  # whether a state offers a button that adds a row
+    arrow_type = ArrowItem
 
     def __init__(self, colors: Colors) -> None:
         super().__init__(colors)
@@ -142,7 +143,7 @@ class MachineScene(Diagram):
         counts: Counter[Hashable] = Counter()
         for sketch in self.sketch.arrows:
             arrow = self.arrows[sketch.key] = (
-                before.pop(sketch.key) if sketch.key in before else ArrowItem(self, sketch)
+                before.pop(sketch.key) if sketch.key in before else self.arrow_type(self, sketch)
             )
             arrow.sketch, arrow.priority = sketch, counts[sketch.source]
             arrow.source, arrow.destination = self.states[sketch.source], self.states[sketch.destination]
