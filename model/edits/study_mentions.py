@@ -29,7 +29,7 @@ _KEYED_BY_PATH = ("ranges", "chances", "replace")
 
 def study_mentions(lookup: Lookup, study: TextDocument, fallback: Document) -> Iterator[tuple[Span, Declared]]:
     """`fallback` is the model of a study that has no file to count from."""
-    entries = list(_entries(study.text))
+    entries = list(toml_entries(study.text))
     values = {
         keys[0].lower(): study.text[slice(*span)] for keys, span, is_key in entries if len(keys) == 1 and not is_key
     }
@@ -58,7 +58,7 @@ def study_mentions(lookup: Lookup, study: TextDocument, fallback: Document) -> I
             yield from ((Span(at.start + span.start, at.end + span.start), what) for at, what in found)
 
 
-def _entries(text: str) -> Iterator[tuple[tuple[str, ...], Span, bool]]:
+def toml_entries(text: str) -> Iterator[tuple[tuple[str, ...], Span, bool]]:
     """Each key and each string's content, with the whole key that it belongs to."""
     table: tuple[str, ...] = ()
     keys: tuple[str, ...] = ()
@@ -94,11 +94,9 @@ def _model(lookup: Lookup, study: TextDocument, name: str, fallback: Document) -
     if study.path is None:
         return fallback
     path = absolute(study.path.parent / Path(re.sub(r"\\+", "/", name)))
-    known = (document for document in lookup.project.documents() if document.path)
+    known = (*filter(None, [fallback.path]), *lookup.project.files())
     with suppress(InputError, ValueError):
-        return next(
-            (d for d in known if str(absolute(d.path or path)).lower() == str(path).lower()), None
-        ) or lookup.project.load(path)
+        return lookup.project.load(next((each for each in known if str(each).lower() == str(path).lower()), path))
     return None
 
 

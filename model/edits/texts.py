@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
+import tomllib
 from collections.abc import Callable, Mapping, MutableMapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TypeAlias
 
@@ -18,6 +21,7 @@ from blockwright.model.files.text import TextDocument
 Setting: TypeAlias = "str | bool | int | float | Sequence[Setting] | Mapping[str, Setting]"
 _Table = MutableMapping[str, object]
 _LINE_WIDTH = 100
+_CAPTIONED = re.compile(r"^(?<=\n)(\n?(?:[ \t]*#.*\n)+)([ \t]*\[.+)$", re.MULTILINE)  # comment lines, and a header
 
 
 def write(log: Log, document: TextDocument, text: str) -> None:
@@ -62,9 +66,26 @@ def _toml_edit(label: str, document: TextDocument, change: Callable[[_Table], No
                 "edit", f"The study is not valid TOML: {error}.", "Mend its text first.", document.path, line
             ) from error
         change(toml)
-        write(log, document, tomlkit.dumps(toml))
+        write(log, document, _with_captions(document.text, tomlkit.dumps(toml), change))
 
     return Edit(label, plan, [document])
+
+
+def _with_captions(before: str, after: str, change: Callable[[_Table], None]) -> str:
+    """Keeps a comment above its header. To tomlkit it ends the table before, so it would go or move with that."""
+    captions = {header: caption for caption, header in _CAPTIONED.findall(before) if header in after.split("\n")}
+    if all(caption + header in after for header, caption in captions.items()):
+        return after
+    bare = _CAPTIONED.sub(lambda match: match[2] if match[2] in captions else match[0], before)
+    with suppress(TOMLKitError, tomllib.TOMLDecodeError):  # what looks like a header may be inside a string
+        change(toml := tomlkit.parse(bare))
+        text = tomlkit.dumps(toml)
+        for header, caption in captions.items():
+            above, found, below = text.partition(f"\n{header}\n")
+            text = f"{above.rstrip()}\n{caption}{header}\n{below}" if found else text
+        if tomllib.loads(text) == tomllib.loads(after):
+            return text
+    return after
 
 
 def _assign(table: _Table, key: str, value: Setting) -> None:
