@@ -253,7 +253,7 @@ class Debugger(QObject):
             ranked = telling_first(session.system, " ".join(session.subject.study.properties))
             setup.plotted = [channel.name for channel in ranked[:_FIRST_PLOTS]]
         self._run = run = Run(
-            model, session, setup, outline, Places(self.workspace, model, session, outline), title, loop
+            model, session, setup, outline, Places(self.workspace, model, session.subject), title, loop
         )
         self._outdated, self.stale = False, ""
         self._arm(run)

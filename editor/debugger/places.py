@@ -9,8 +9,8 @@ from pathlib import Path
 from blockwright.editor.navigation import Stop, Target, Trail, follow
 from blockwright.editor.text.offsets import line_span
 from blockwright.editor.workspace import Workspace
-from blockwright.engine.debug.outline import Kind, Outline
-from blockwright.engine.debug.session import Session
+from blockwright.engine.flatten import Flat
+from blockwright.engine.subject import Subject
 from blockwright.model import elements as e
 from blockwright.model.code import Place
 from blockwright.model.diagnostics import InputError, Span
@@ -27,15 +27,15 @@ def runnable_root(trail: Trail) -> Document | None:
 
 
 class Places:
-    def __init__(self, workspace: Workspace, model: Document, session: Session, outline: Outline) -> None:
+    def __init__(self, workspace: Workspace, model: Document, subject: Subject) -> None:
         self._workspace = workspace
         self._model = model
-        self._outline = outline
-        name = session.subject.name
+        nodes, name = Flat(subject.root).nodes, subject.name
+        self._paths = {path.lower(): path for path in nodes}
         self._root = () if name == model.content.name and not self._application_named(name) else tuple(name.split("."))
         self._first = self._application_named(name)
         self._instances: dict[Path, str] = {}  # the first of each type
-        for path, node in outline.nodes.items():
+        for path, node in nodes.items():
             if node.block.file:
                 self._instances.setdefault(node.block.file, path)
 
@@ -75,8 +75,7 @@ class Places:
         return sum(isinstance(stop.subject, e.Device | e.Resource) for stop in stops)
 
     def _block(self, names: tuple[str, ...]) -> str | None:
-        entry = self._outline.find(".".join(names))
-        return entry.path if entry and entry.kind is Kind.BLOCK else None
+        return self._paths.get(".".join(names).lower())
 
     def _trail(self, instance: str) -> Trail:
         """As far towards the instance as there is an inside to show."""
