@@ -18,6 +18,9 @@ class Limits:
     memory: int = 4096 * MEGABYTE  # bytes
     depth: int = 200  # steps that the solver unrolls
     clock: Callable[[], float] = time.monotonic  # a benchmark on a busy machine counts processor time instead
+    runs: int = 100_000  # of an estimate
+    seed: int = 0
+    confidence: float = 0.95
 
 
 @dataclass(frozen=True, slots=True)

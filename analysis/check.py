@@ -13,6 +13,7 @@ from blockwright.analysis.counting import counted
 from blockwright.analysis.explicit.space import StateSpace
 from blockwright.analysis.health import health_check
 from blockwright.analysis.inputs import require_possible
+from blockwright.analysis.safety import estimates
 from blockwright.analysis.trust import Referee, needs_fairness, survives_bounds, without_fairness
 from blockwright.analysis.verdicts import Answer, Engine, EngineName, Report, Verdict
 from blockwright.engine import formulas as f
@@ -201,6 +202,9 @@ class _Round:
             share = budget.share(1 / (len(kinds) - position))
             if logic is None:
                 tool, found = engine, self._ask_tool(engine, group, share)
+            elif engine is EngineName.AUTO and logic is Logic.MEASURE:
+                answers |= self._ask_numbers(group, share)
+                continue
             elif engine is EngineName.AUTO:
                 tool, found = self._ask_first_tool(logic, group, share)
             else:
@@ -209,11 +213,19 @@ class _Round:
             answers |= {each.text: (answer, tool) for each, answer in zip(group, found, strict=True)}
         return answers
 
+    def _ask_numbers(self, asked: Sequence[Property], budget: Budget) -> dict[str, tuple[Answer, EngineName]]:
+        """What is too large to build is estimated, if it can be, and some of the time is kept for that."""
+        can_wait = all(estimates.obstacle(self._system, each) for each in asked)
+        tool, found = self._ask_first_tool(Logic.MEASURE, asked, budget.share(1 if can_wait else 0.7))
+        answers = {each.text: (answer, tool) for each, answer in zip(asked, found, strict=True)}
+        estimated = estimates.as_a_last_resort(self._system, asked, found, budget)
+        return answers | {text: (answer, EngineName.ESTIMATE) for text, answer in estimated.items()}
+
     def _ask_first_tool(
         self, logic: Logic, asked: Sequence[Property], budget: Budget
     ) -> tuple[EngineName, list[Answer]]:
         """A tool that is missing, or cannot take the model, must not cost the other properties their verdicts."""
-        obstacles = []
+        obstacles, too_large = [], False
         for tool in _TOOLS[logic]:
             try:
                 answers = self._ask_tool(tool, asked, budget)
@@ -222,13 +234,15 @@ class _Round:
                 if problem.code not in ("missing-tool", "unencodable"):
                     raise
                 obstacles.append(f"{problem.message} {problem.hint}".strip())
+                too_large |= problem.code == "unencodable"
             else:
                 self.remarks.append(f"{_KINDS[logic]} goes to {tool}.")
                 return tool, answers
-        return _TOOLS[logic][0], [Answer(None, reason=obstacles[0])] * len(asked)
+        return _TOOLS[logic][0], [Answer(None, reason=obstacles[0], too_large=too_large)] * len(asked)
 
     def _ask_tool(self, tool: EngineName, asked: Sequence[Property], budget: Budget) -> list[Answer]:
-        decide: Engine = importlib.import_module(f"blockwright.analysis.tools.{tool}").decide
+        module = "safety.estimates" if tool is EngineName.ESTIMATE else f"tools.{tool}"
+        decide: Engine = importlib.import_module(f"blockwright.analysis.{module}").decide
         return decide(self._system, asked, self._subject.study.fairness, budget) if asked else []
 
     def _start_hint(self) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import asdict
 
 from blockwright.analysis.verdicts import Report, Trace, Verdict
 from blockwright.engine.steps import Step
@@ -33,6 +34,7 @@ def as_json(report: Report) -> dict[str, object]:
             "warnings": verdict.warnings,
             "assumptions": verdict.assumptions,
             "error": verdict.error,
+            "estimate": verdict.estimate and asdict(verdict.estimate),
             "title": verdict.title,
         }
         for verdict in report.verdicts
@@ -55,6 +57,25 @@ def result_text(result: bool | float | None) -> str:
     if result is None or isinstance(result, bool):
         return {None: "undecided", True: "true", False: "false"}[result]
     return f"{result:.9g}"
+
+
+def value_text(verdict: Verdict) -> str:
+    """The result, marked if it is an estimate or only a bound."""
+    estimate = verdict.estimate
+    if estimate is None:
+        return result_text(verdict.result)
+    if isinstance(verdict.result, bool):
+        return f"~{result_text(verdict.result)}"
+    if estimate.hits == estimate.runs:
+        return f">{estimate.low:.9g}"
+    return f"~{verdict.result:.4g}" if estimate.hits else f"<{estimate.high:.3g}"
+
+
+def precision_text(verdict: Verdict) -> str:
+    if estimate := verdict.estimate:
+        span = f"between {estimate.low:.6g} and {estimate.high:.6g}"
+        return f"This is an estimate: with {100 * estimate.confidence:.10g}% confidence the value is {span}."
+    return f"The relative error is at most {verdict.error:.2g}." if verdict.error else ""
 
 
 def trace_lines(trace: Trace) -> list[str]:
@@ -85,10 +106,9 @@ def trace_lines(trace: Trace) -> list[str]:
 def verdict_lines(verdict: Verdict, witness: bool = True) -> Iterator[str]:
     """`witness` shows the trace of a true property too."""
     heading = f"{verdict.title}: {verdict.property}" if verdict.title else " ".join(verdict.property.split())
-    yield f"{result_text(verdict.result):<10} {heading}  [{verdict.engine}]"
+    yield f"{value_text(verdict):<10} {heading}  [{verdict.engine}]"
     details = [verdict.reason, *(f"warning: {warning}" for warning in verdict.warnings)]
-    if verdict.error:
-        details.append(f"The relative error is at most {verdict.error:g}.")
+    details.append(precision_text(verdict))
     if verdict.trace and (witness or verdict.result is not True):
         details += trace_lines(verdict.trace)
     yield from (_MARGIN + line for line in details if line)

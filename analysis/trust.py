@@ -89,7 +89,17 @@ class Referee:
                 asked.text, None, engine, reason=f"Its trace does not replay: {error.diagnostics[0].message}"
             )
         rests_on = () if answer.result is False and trace else self._assumptions(asked)
-        return Verdict(asked.text, answer.result, engine, trace, answer.reason, (), rests_on, answer.error)
+        return Verdict(
+            asked.text,
+            answer.result,
+            engine,
+            trace,
+            answer.reason,
+            (),
+            rests_on,
+            answer.error,
+            estimate=answer.estimate,
+        )
 
     def _assumptions(self, asked: Property) -> tuple[str, ...]:
         system = self._system

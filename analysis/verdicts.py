@@ -21,6 +21,7 @@ class EngineName(StrEnum):
     PRISM = "prism"
     NUSMV = "nusmv"
     PROLOG = "prolog"
+    ESTIMATE = "estimate"
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +30,18 @@ class Run:
 
     moves: tuple[Move | None, ...]
     loop: int | None = None  # after the last step the run is where it was after this one, and goes round for ever
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """A probability from random runs. With no hit the result is `high`, and with no miss `low`."""
+
+    hits: int
+    runs: int
+    low: float
+    high: float
+    confidence: float  # that such an interval holds the true value
+    seed: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +55,8 @@ class Answer:
     allows_for_timers: bool = False  # it holds in the exact system, though this one has `approximations`
     bounded: bool = False  # the encoding holds only the states that are within the study's ranges
     error: float | None = None  # how far a number can be from the true one, relative to it
+    too_large: bool = False  # it is undecided because the model could not be encoded, built or solved
+    estimate: Estimate | None = None
 
 
 # An engine gets the system lowered for checking, the properties, and whether fairness holds. It gives an answer
@@ -69,6 +84,7 @@ class Verdict:
     assumptions: tuple[str, ...] = ()  # what the result rests on
     error: float | None = None
     title: str = ""  # in a health check, the property in plain words
+    estimate: Estimate | None = None
 
 
 @dataclass(frozen=True, slots=True)

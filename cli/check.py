@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -13,12 +14,15 @@ from blockwright.analysis.verdicts import EngineName, Report
 from blockwright.cli.options import File, Json, Libraries, Root, SemanticsOption, open_subject, say, spare
 from blockwright.cli.searching import (
     DEFAULT,
+    Confidence,
     Engine,
     MaxDepth,
     MaxMemory,
     MaxSeconds,
     MaxStates,
     Properties,
+    Runs,
+    Seed,
     limits_of,
     watching,
 )
@@ -38,6 +42,9 @@ def check(
     seconds: MaxSeconds = DEFAULT.seconds,
     memory: MaxMemory = DEFAULT.memory // MEGABYTE,
     depth: MaxDepth = DEFAULT.depth,
+    runs: Runs = DEFAULT.runs,
+    seed: Seed = DEFAULT.seed,
+    confidence: Confidence = DEFAULT.confidence,
     root: Root = None,
     semantics: SemanticsOption = None,
     libraries: Libraries = None,
@@ -52,10 +59,9 @@ def check(
     if junit:
         spare(junit, file, subject.study.model, subject.study.file)
     asked = () if health else properties or subject.study.properties
+    limits = replace(limits_of(states, seconds, memory, depth), runs=runs, seed=seed, confidence=confidence)
     with watching() as (progress, cancelled):
-        report = decide(
-            subject, asked, engine, limits_of(states, seconds, memory, depth), progress, cancelled, count=count
-        )
+        report = decide(subject, asked, engine, limits, progress, cancelled, count=count)
     say(*report.remarks)
     if as_json:
         print(json.dumps({"semantics": subject.semantics} | results.as_json(report)))

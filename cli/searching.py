@@ -16,6 +16,13 @@ from blockwright.analysis.verdicts import EngineName
 
 DEFAULT = Limits()
 
+
+def _confidence(value: float) -> float:
+    if not 0 < value < 1:
+        raise typer.BadParameter("It lies between 0 and 1, as 0.99 does.")
+    return value
+
+
 Properties = Annotated[
     list[str] | None, typer.Option("-p", "--property", help="A property, in place of the study's. Repeatable.")
 ]
@@ -24,6 +31,11 @@ MaxStates = Annotated[int, typer.Option("--max-states", min=1, metavar="N", help
 MaxSeconds = Annotated[float, typer.Option("--max-seconds", min=0, metavar="S", help="Give up after S seconds.")]
 MaxMemory = Annotated[int, typer.Option("--max-memory", min=1, metavar="MB", help="Give up at this much memory.")]
 MaxDepth = Annotated[int, typer.Option("--max-depth", min=0, metavar="N", help="The solver's longest run, in steps.")]
+Runs = Annotated[int, typer.Option("--runs", min=1, metavar="N", help="The random runs of an estimate.")]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The seed of an estimate.")]
+Confidence = Annotated[
+    float, typer.Option("--confidence", metavar="P", callback=_confidence, help="That of an estimate's interval.")
+]
 
 
 def limits_of(states: int, seconds: float, megabytes: int, depth: int = DEFAULT.depth) -> Limits:

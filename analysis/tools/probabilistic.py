@@ -62,7 +62,7 @@ def ask(solve: Solve, encoding: Encoding, budget: Budget) -> list[Answer]:
             try:
                 questions[position] = list(_questions(model, formula))
             except Inexpressible as error:
-                found[position] = Answer(None, reason=reason(error))
+                found[position] = Answer(None, reason=reason(error), too_large=True)
         asked = [question for group in questions.values() for question in group]
         share = budget if len(found) + len(questions) == len(properties) else budget.share(0.5)
         results = iter(solve(model.text(), asked, share) if asked else ())
@@ -107,7 +107,7 @@ def _goal(formula: Formula) -> Formula | None:
 def _answer(model: Model, formula: Formula, results: Sequence[Result]) -> Answer:
     first, last = results[0], results[-1]
     if first.value is None or last.value is None:
-        return Answer(None, reason=first.remark if first.value is None else last.remark)
+        return Answer(None, reason=first.remark if first.value is None else last.remark, too_large=True)
     if not isinstance(formula, f.Measure):
         return Answer(bool(first.value), _run(model, first.path) if first.path else None)
     error = max(first.error, last.error)

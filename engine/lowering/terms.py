@@ -30,6 +30,11 @@ class Failure:
     silenced: tuple[Pin, ...]
 
 
+def per_tick(fault: Fault, tick: int) -> float:
+    """The probability that the fault strikes in one tick. A rate is that of an exponential lifetime."""
+    return -math.expm1(-(fault.rate or 0) * tick / HOUR) if fault.probability is None else fault.probability
+
+
 class Terms:
     def __init__(self, study: Study, flat: Flat) -> None:
         self._study = study
@@ -116,6 +121,5 @@ class Terms:
             raise self._study.refusal(f"faults.{name}", message, "Leave 'stuck' out: the event is then lost.")
         types = {pin: self._flat.slot(pin).type for pin in values}
         stuck = {pin: Const(kind, self._value(pin.path, fault.stuck or "", kind)) for pin, kind in types.items()}
-        by_rate = -math.expm1(-(fault.rate or 0) * self._study.tick / HOUR)
-        probability = by_rate if fault.probability is None else fault.probability
+        probability = per_tick(fault, self._study.tick)
         return Failure(name, probability, fault.repair, stuck, tuple(pin for pin in pins if pin not in stuck))

@@ -1,0 +1,1 @@
+"""From faults to the chance of a hazard: estimates, sweeps, minimal cut sets and the ranking of faults."""
