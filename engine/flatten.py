@@ -33,6 +33,10 @@ class Feed(NamedTuple):
     members: tuple[int, ...]
     negated: bool
 
+    @property
+    def is_plain(self) -> bool:
+        return not (self.members or self.source_members or self.negated)
+
     def carried(self, value: Expr, datatype: DataType) -> Expr:
         value = fold(converted(_inside(value, self.source_members), datatype))
         return fold(Apply(datatype, "not", (value,))) if self.negated else value
@@ -62,6 +66,11 @@ class Node:
     def slots(self) -> dict[str, Slot]:
         signature = self.block.signature
         return {slot.name: slot for slot in (*signature.inputs, *signature.outputs, *self.block.internals)}
+
+    @cached_property
+    def in_outs(self) -> set[str]:
+        signature = self.block.signature
+        return {slot.name for slot in signature.inputs} & {slot.name for slot in signature.outputs}
 
     def events(self, is_input: bool) -> dict[str, tuple[str, ...]]:
         """The WITH list of each event on one side, in interface order."""
@@ -122,6 +131,37 @@ class Flat:
                 if self.is_wiring(target):
                     yield from self.reach(target, (*passed, target))
 
+    def is_sent_to(self, pin: Pin, passed: tuple[Pin, ...] = ()) -> bool:
+        """Whether a block or the environment is wired to an event pin. A subapplication's loose pin is neither."""
+        origins = (origin for origin in self.origins.get(pin, ()) if origin not in passed)
+        return any(
+            not self.is_wiring(it) or self.is_external(it) or self.is_sent_to(it, (*passed, it)) for it in origins
+        )
+
+    def home(self, pin: Pin) -> Pin:
+        """Where the value lives that in-out variables share along their wires.
+
+        It is the output pin of the first in the chain, or the input pin of the composite at which the chain starts.
+        """
+        chain = [pin._replace(is_input=True)]
+        while (feeds := self.feeds.get(chain[-1])) and feeds[0].is_plain:
+            source = feeds[0].source
+            node = self.nodes[source.instance]
+            if source.name not in node.in_outs or self.slot(source).type != self.slot(pin).type:
+                break
+            if source.is_input and node.nature is Nature.COMPOSITE:
+                return source
+            if source.is_input and self.is_external(source):
+                break
+            goes_inside = self.is_wiring(source) and source in self.feeds
+            source = source if goes_inside else source._replace(is_input=True)
+            if source in chain:
+                return min(chain[chain.index(source) :])._replace(is_input=False)
+            chain.append(source)
+        while chain[-1] in self.feeds and self.is_wiring(chain[-1]):  # only a block can read the wire that feeds it
+            chain.pop()
+        return chain[-1]._replace(is_input=False)
+
     def initial(self, pin: Pin) -> Const:
         """What the pin holds from the start. A parameter on a subapplication's pin holds for the pins behind it."""
         node, slot = self.nodes[pin.instance], self.slot(pin)
@@ -178,7 +218,7 @@ class Flat:
         at = pin
         while feeds := self.feeds.get(at):
             passed.add(at)
-            at, whole = feeds[0].source, not (feeds[0].members or feeds[0].source_members or feeds[0].negated)
+            at, whole = feeds[0].source, feeds[0].is_plain
             node = self.nodes[at.instance]
             if not whole or not node.has_network or at in passed or self.slot(at).type != self.slot(pin).type:
                 return None

@@ -120,7 +120,7 @@ class Boot:
     def _source(self, pin: Pin) -> Pin | None:
         passed = {pin}
         while feeds := self._flat.feeds.get(pin):
-            if feeds[0].members or feeds[0].source_members or feeds[0].negated:
+            if not feeds[0].is_plain:
                 message = f"A boot file cannot say the wire into {pin.path}: it is negated or ends in a structure."
                 raise self._refusal(message, "Put a block between its ends.")
             pin = feeds[0].source

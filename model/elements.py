@@ -42,6 +42,7 @@ class Event(Element):
     name: str
     with_: tuple[str, ...] = ()
     id: str = ""
+    type_name: str = ""  # such as EInit
 
 
 @dataclass(frozen=True, slots=True)

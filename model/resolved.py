@@ -30,6 +30,7 @@ class Trigger:
 
     name: str
     with_: tuple[str, ...] = ()
+    type_name: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,6 +109,7 @@ class Service(StrEnum):
     RESTARTABLE_DELAY = "E_RDELAY"
     CYCLE = "E_CYCLE"
     RESTART = "E_RESTART"
+    TRIGGER = "E_TRIG"  # a simple block, whose CNF the engine also takes to the inputs that it fires
     PUBLISH = "PUBLISH"
     SUBSCRIBE = "SUBSCRIBE"
 

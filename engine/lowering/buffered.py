@@ -6,6 +6,7 @@ The three differ in where an event waits (`post`), and in who goes next.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from functools import cache, partial
@@ -60,8 +61,11 @@ class Buffered(ABC):
         self._enter = cache(self._entering)
         self.blocks = [node for node in builder.nodes if node.nature is not Nature.WIRING]
         self.offered.update({pin: builder.hold(pin, Role.INPUT, "#offered") for pin in self.flat.root.data_pins(True)})
+        self._homes = self._shared()
         for node in self.blocks:
             self._declare(node)
+        for pin, home in self._homes.items():
+            self._buffers[pin] = self._cell(home)
         for node in builder.nodes:
             self._show(node)
         self.charts = {node: Chart(builder, node, self.values[node.path]) for node in self.blocks if node.has_chart}
@@ -79,6 +83,21 @@ class Buffered(ABC):
     def keep_busy(self, node: Node, busy: Expr) -> Body:
         """Records whether the block has a transition left that needs no event."""
 
+    def _shared(self) -> dict[Pin, Pin]:
+        """The output pins of the in-out variables that share a buffer, each with its home."""
+        pins = (pin for node in self.blocks for pin in node.data_pins(False) if pin.name in node.in_outs)
+        homes = {pin: self.flat.home(pin) for pin in pins}
+        users = Counter(homes.values())
+        return {pin: home for pin, home in homes.items() if home != pin or users[home] > 1}
+
+    def _cell(self, home: Pin) -> Var:
+        if home.is_input:
+            own = self.values[home.instance][home.name]
+            assert isinstance(own, Var)
+            return own
+        declared = self.builder.variables.get(f"{home.path}#buffer")
+        return declared.var if declared else self.builder.hold(home, Role.BUFFER, "#buffer")
+
     def _declare(self, node: Node) -> None:
         builder = self.builder
         latched = {name for names in node.events(True).values() for name in names}
@@ -93,9 +112,10 @@ class Buffered(ABC):
         for name, pin in outputs.items():
             own = values[name]
             assert isinstance(own, Var)
-            if pin in self._sources:
+            if pin in self._sources and pin not in self._homes:
                 # A composite's output is latched and sent in one step, so it is its own buffer.
-                self._buffers[pin] = own if node.has_network else builder.hold(pin, Role.BUFFER, "#buffer")
+                is_own = node.has_network and name not in inputs
+                self._buffers[pin] = own if is_own else builder.hold(pin, Role.BUFFER, "#buffer")
             if self.flat.is_external(pin):
                 self.offered[pin] = own
 
@@ -180,10 +200,16 @@ class Buffered(ABC):
         sampled = {}
         for pin in node.data_pins(is_input):
             if pin.name in names:
-                outside = self.offered.get(pin) if is_input else None
+                outside = (self.offered.get(pin) or self._shared_with(pin)) if is_input else None
                 if source := outside or self.flat.wired(pin, self._held, self.values[node.path][pin.name]):
                     sampled[pin.name] = source
         return sampled
+
+    def _shared_with(self, pin: Pin) -> Var | None:
+        """The buffer that an in-out reads. The first of a chain reads a wire from a plain pin, if it has one."""
+        output = pin._replace(is_input=False)
+        is_fed_first = self._homes.get(output) == output and pin in self.flat.feeds
+        return self._buffers[output] if output in self._homes and not is_fed_first else None
 
     def take(self, entry: Entry) -> Body:
         """The step in which a block takes an entry, with its first transition."""

@@ -8,6 +8,7 @@ from enum import Enum, auto
 
 from blockwright.engine.flatten import Flat, Node, Pin
 from blockwright.engine.lowering.terms import Terms
+from blockwright.engine.lowering.triggers import wire_triggers
 from blockwright.engine.questions import condition
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import (
@@ -44,6 +45,7 @@ class Builder:
         self.purpose = purpose
         self.running = purpose is Purpose.RUN
         self.flat = Flat(subject.root)
+        wire_triggers(self.flat)
         self.nodes = list(self.flat.nodes.values())
         self.terms = Terms(self.study, self.flat)
         self.variables: dict[str, Variable] = {}

@@ -98,6 +98,7 @@ def service(name: str) -> Service | None:
     link = re.fullmatch("(PUBLISH|SUBSCRIBE)_[0-9]+", key)
     if link:
         return Service(link[1])
+    key = key.removeprefix("RT_") if key == "RT_E_CYCLE" else key
     return next((each for each in Service if each.value == key and key.startswith("E_")), None)
 
 
@@ -113,7 +114,7 @@ def output_type(name: str, pin: str, inputs: Mapping[str, DataType]) -> DataType
         return array.element if isinstance(array, Array) else None
     if key == "SET_AT_INDEX":
         return inputs.get("IN_ARRAY")
-    if key == "E_D_FF_ANY":
+    if key in ("E_D_FF_ANY", "E_D_FF_ANY_TMIN"):
         return inputs.get("D")
     if draft is None or not draft.algorithms:
         return None

@@ -52,7 +52,7 @@ def _add(parent: Node, tag: str, **attributes: str) -> Node:
 def _add_events(interface: Node, tag: str, events: str, data: str) -> None:
     section = _add(interface, tag)
     for name, listed in _EVENT.findall(events):
-        event = _add(section, "Event", Name=name, Type="Event")
+        event = _add(section, "Event", Name=name, Type="EInit" if name in ("INIT", "INITO") else "Event")
         for variable in variables(data) if listed == "*" else re.findall(r"\w+", listed):
             etree.SubElement(event, "With", Var=variable)
 

@@ -102,7 +102,7 @@ class Reader:
     @_remembered
     def event(self, node: Node) -> e.Event:
         carried = tuple(name for child in node if child.tag == "With" and (name := child.get("Var")))
-        return e.Event(node.get("Name", ""), carried, node.get("ID", ""), **_common(node))
+        return e.Event(node.get("Name", ""), carried, node.get("ID", ""), node.get("Type", ""), **_common(node))
 
     @_remembered
     def variable(self, node: Node) -> e.Variable:

@@ -14,6 +14,7 @@ from blockwright.model.elements import (
     BlockType,
     Device,
     Element,
+    Event,
     Instance,
     Interface,
     Resource,
@@ -126,7 +127,8 @@ class Face:
                 if pin.kind is WireKind.EVENT and pin.is_input == is_input:
                     carried = (self.pin(name, is_input, WireKind.DATA) for name in pin.with_)
                     names = (self.name_in_code(data) for data in carried if data and data.kind is WireKind.DATA)
-                    yield Trigger(pin.name, tuple(dict.fromkeys(names)))
+                    type_name = pin.element.type_name if isinstance(pin.element, Event) else ""
+                    yield Trigger(pin.name, tuple(dict.fromkeys(names)), type_name)
 
         def slots(is_input: bool) -> Iterator[Slot]:
             for pin in self.expanded:

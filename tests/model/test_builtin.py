@@ -7,12 +7,13 @@ import pytest
 from lxml import etree
 
 from blockwright.model import builtin
+from blockwright.model.assembly import resolve
 from blockwright.model.datatypes import standard_type
 from blockwright.model.project import Project
 from blockwright.model.resolved import Nature, Service
 from blockwright.model.rules import diagnose
 from support import CORPUS, needs_corpus
-from support.models import basic, composite, emitted, run
+from support.models import application, basic, composite, emitted, received, run
 
 NAMES = [name for names in builtin.names().values() for name in names]
 LIBRARY = CORPUS / "4diac-library"
@@ -76,7 +77,7 @@ def test_every_type_with_a_body_can_run_as_an_instance(tmp_path):
     names = [name for name in names if name not in builtin.names()["Arrays"]]
     path = composite(tmp_path, "All", [f"b{number}: {name}" for number, name in enumerate(names)])
     project = Project(path)
-    children = project.root(project.open(path)).children
+    children = resolve(project.namespace(project.open(path))).block.children
     assert [(child.block.name, child.block.reason) for child in children if child.block.nature is Nature.STAND_IN] == []
 
 
@@ -189,6 +190,12 @@ def test_blocks_that_remember(tmp_path, name, stimuli, pin, values):
         ("E_TON", "time,REQ,IN,PT 0ms,1,1,T#10ms 5ms,1,0, 6ms,1,1, 30ms,1,0,", "16:CNF 30:CNF"),
         ("E_TOF", "time,REQ,IN,PT 0ms,1,1,T#10ms 5ms,1,0,", "0:CNF 15:CNF"),
         ("E_TABLE", 'START,DT,N 1,"[T#1ms,T#2ms,T#4ms,T#8ms]",3', "1:EO 3:EO 7:EO"),
+        ("E_TMIN", "time,INIT,EI,Tmin 0ms,1,1,T#10ms 2ms,0,1, 3ms,0,1, 30ms,0,1,", "0:INITO 0:EO 10:EO 30:EO"),
+        ("E_D_FF_TMIN", "time,INIT,CLK,D,Tmin 0ms,1,1,1,T#10ms 2ms,0,1,0, 30ms,0,1,0,", "0:INITO 0:EO 10:EO"),
+        ("RT_E_CYCLE", "time,START,STOP,DT 0ms,1,0,T#4ms 9ms,0,1,", "4:EO 8:EO"),
+        ("RT_E_DELAY", "time,INIT,START,QI,DT 0ms,0,1,1,T#4ms 10ms,1,0,, 11ms,0,1,,", "10:INITO 15:EO"),
+        ("RT_E_DELAY", "time,INIT,START,STOP,QI,DT 0ms,1,0,0,1,T#4ms 1ms,0,1,1,,", "0:INITO"),
+        ("RT_E_TRAIN", "START,DT,N 1,T#2ms,3", "2:EO 4:EO"),
     ],
 )
 def test_event_blocks(tmp_path, name, stimuli, sent):
@@ -258,3 +265,19 @@ def test_internal_blocks_keep_their_state_between_calls(tmp_path):
         (2, True, True),
         (3, False, False),
     ]
+
+
+def test_a_flip_flop_of_any_type_with_a_least_gap(tmp_path):
+    blocks = ["n: INT2INT IN=7", "ff: E_D_FF_ANY_TMIN Tmin=T#1s"]
+    model = application(tmp_path, blocks, ["n.CNF -> ff.CLK"], ["n.OUT -> ff.D"])
+    assert run(model, "ff.INIT", "n.REQ")[-1]["values"]["ff.Q"] == 7
+
+
+@pytest.mark.parametrize("semantics", ["event", "sync", "cyclic", "interleaved"])
+def test_e_trig_fires_the_unconnected_init_events_of_its_resource(tmp_path, semantics):
+    blocks = ["t: E_TRIG", "after: E_SR", "a: PUBLISH_0", "wired: PUBLISH_0", "far: PUBLISH_0"]
+    resources = {"R1": (["t", "after", "a", "wired"], ["START.COLD -> t.REQ"]), "R2": (["far"], [])}
+    model = application(tmp_path, blocks, ["t.CNF -> after.S", "after.EO -> wired.INIT"], resources=resources)
+    records = run(model, semantics=semantics, steps=30)
+    assert sorted(it for it in emitted(records) if it.endswith("INITO")) == ["a.INITO", "wired.INITO"]
+    assert semantics != "event" or received(records) == ["t.REQ", "a.INIT", "after.S", "wired.INIT"]
