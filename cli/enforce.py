@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from blockwright.cli.options import say
-from blockwright.model.diagnostics import refusal
 
 
 def enforce(
@@ -16,16 +15,13 @@ def enforce(
     folder: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Where the blocks go.")],
 ) -> None:
     """Write each contract's enforcer as a basic block."""
-    from blockwright.exporters.enforcer import Enforcer
+    from blockwright.exporters.enforcer import enforcer_documents
     from blockwright.model.contracts import read_contract
+    from blockwright.model.contracts.warnings import warnings_of
     from blockwright.model.files.disk import write_all
 
-    files: dict[Path, bytes] = {}
-    for contract in map(read_contract, contracts):
-        if any(path.stem.lower() == contract.name.lower() for path in files):
-            raise refusal("bad-contract", f"Another contract is also called '{contract.name}'.", file=contract.file)
-        enforcer = Enforcer(contract)
-        say(*enforcer.remarks())
-        files[folder / f"{contract.name}.fbt"] = enforcer.xml()
+    read = list(map(read_contract, contracts))
+    say(*(warning for contract in read for warning in warnings_of(contract)))
+    files = {folder / f"{it.content.name}.fbt": it.to_bytes() for it in enforcer_documents(read, folder)}
     write_all(files)
     print(*files, sep="\n")

@@ -6,44 +6,104 @@ A forward rule that a buffered action might meet has a second one, which release
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from itertools import product
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 from lxml import etree
 from lxml.etree import _Element as Node
 
-from blockwright.engine.walk import Rewriter, mentioned
-from blockwright.model.code import Const, Var, all_of
+from blockwright.model.code import Var
 from blockwright.model.contracts import Action, Contract, Rule, Verb
-from blockwright.model.datatypes import BOOL
+from blockwright.model.contracts.pins import IN, OUT, stems, type_name_for
+from blockwright.model.datatypes import Value, default
+from blockwright.model.diagnostics import InputError, Severity
 from blockwright.model.files.document import Document
+from blockwright.model.files.names import check_name, fresh_name
 from blockwright.model.layout import lay_out_chart
-from blockwright.model.operators import evaluate
 from blockwright.model.st.parser import parse_expression
 from blockwright.model.st.printer import show
 from blockwright.model.st.tokens import Kind, tokenize
+from blockwright.model.values import format_value
 
-_MOST_TRIED = 10  # BOOLs in two guards
 _MOST_LAID_OUT = 150  # states; a larger chart stays in rows
+_PIN_PITCH = 100  # in a composite's network, in the file's units
 
 
-def may_meet(one: Rule, other: Rule) -> bool:
-    """Whether one action can satisfy both rules. It is sure to be right when it says no."""
-    both = all_of(one.guard, other.guard)
-    names = sorted(mentioned([both]))
-    if one.action is not other.action:
-        return False
-    if len(names) > _MOST_TRIED or any(one.action.data[name] != BOOL for name in names):
-        return True
+class Held(NamedTuple):
+    action: Action
+    values: dict[str, Value]
 
-    def holds(values: dict[str, bool]) -> bool:
-        given = Rewriter(lambda it: Const(BOOL, values[it.name]) if isinstance(it, Var) else it).expr(both)
-        try:
-            return bool(evaluate(given))
-        except ValueError:
-            return True
 
-    return any(holds(dict(zip(names, bits, strict=True))) for bits in product((False, True), repeat=len(names)))
+class Standing(NamedTuple):
+    """Where a running enforcer is in its contract."""
+
+    state: str
+    rule: Rule | None  # the one that it has just taken, and whose destination `state` is
+    releasing: bool  # that was for a buffered action
+    buffer: tuple[Held, ...]  # the oldest first
+    dropped: int
+
+
+def enforcer_documents(contracts: Sequence[Contract], folder: Path | None, name: str = "") -> list[Document]:
+    """Each contract's block, not saved yet. For several contracts, their composite comes last."""
+    sources = {}
+    for contract in contracts:
+        if contract.name.lower() in map(str.lower, sources):
+            message = f"Another contract is also called '{contract.name}'."
+            at = contract.spans["name"]
+            raise InputError(contract.finding(Severity.ERROR, "bad-contract", at, message, "Rename one."))
+        sources[contract.name] = Enforcer(contract).xml()
+    if len(contracts) > 1:
+        if name:
+            check_name(name, sources)
+        sources[type_name_for(contracts, name)] = _composite(contracts, type_name_for(contracts, name))
+    return [Document.from_bytes(source, folder and folder / f"{own}.fbt") for own, source in sources.items()]
+
+
+def _printable(text: str) -> str:
+    return "".join(it if it.isprintable() or it in "\t\n" else " " for it in text)
+
+
+def _written(root: Node) -> bytes:
+    etree.indent(root, "\t")
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root, encoding="utf-8") + b"\n"
+
+
+def _interface(root: Node, contracts: Sequence[Contract]) -> None:
+    interface = etree.SubElement(root, "InterfaceList")
+    named: list[tuple[Contract, Mapping[str, str]]] = list(zip(contracts, stems(contracts), strict=True))
+    for tag, suffix in (("EventInputs", IN), ("EventOutputs", OUT)):
+        events = etree.SubElement(interface, tag)
+        for action, stem in ((action, stem) for contract, stem in named for action in contract.actions):
+            event = etree.SubElement(events, "Event", Name=stem[action.name] + suffix, Type="Event")
+            for name in action.data:
+                etree.SubElement(event, "With", Var=stem[name] + suffix)
+    data = {stem[name]: datatype for contract, stem in named for name, datatype in contract.data.items()}
+    for tag, suffix in (("InputVars", IN), ("OutputVars", OUT)) if data else ():
+        variables = etree.SubElement(interface, tag)
+        for name, datatype in data.items():
+            etree.SubElement(variables, "VarDeclaration", Name=name + suffix, Type=str(datatype))
+
+
+def _composite(contracts: Sequence[Contract], name: str) -> bytes:
+    """The enforcers side by side, with no wire between them."""
+    root = etree.Element("FBType", Name=name, Comment=f"Enforces {', '.join(it.name for it in contracts)}")
+    _interface(root, contracts)
+    network, y = etree.SubElement(root, "FBNetwork"), 0
+    events, data = etree.Element("EventConnections"), etree.Element("DataConnections")
+    pins = {f"{it}{side}".lower() for stem in stems(contracts) for it in stem.values() for side in (IN, OUT)}
+    for contract, stem in zip(contracts, stems(contracts), strict=True):
+        block = fresh_name(contract.name, pins)
+        pins.add(block.lower())
+        etree.SubElement(network, "FB", Name=block, Type=contract.name, x="1500", y=str(y))
+        y += _PIN_PITCH * (len(stem) + 6)
+        for own, outer in stem.items():
+            wires = data if own in contract.data else events
+            etree.SubElement(wires, "Connection", Source=outer + IN, Destination=f"{block}.{own}{IN}")
+            etree.SubElement(wires, "Connection", Source=f"{block}.{own}{OUT}", Destination=outer + OUT)
+    network.extend(wires for wires in (events, data) if len(wires))
+    return _written(root)
 
 
 def _plain(text: str, action: Action, rename: Callable[[str], str]) -> str:
@@ -51,7 +111,7 @@ def _plain(text: str, action: Action, rename: Callable[[str], str]) -> str:
     text = show(parse_expression(text))
     for token in reversed(tokenize(text)):
         datum = action.variable(token.text) if token.kind in (Kind.NAME, Kind.KEYWORD) else None
-        if isinstance(datum, Var) and not text.startswith("(", token.end):
+        if isinstance(datum, Var) and not text.startswith(("(", " :=", ":="), token.end):
             text = text[: token.start] + rename(datum.name) + text[token.end :]
     return text
 
@@ -59,53 +119,51 @@ def _plain(text: str, action: Action, rename: Callable[[str], str]) -> str:
 class Enforcer:
     def __init__(self, contract: Contract) -> None:
         self._contract = contract
-        buffering = [rule for rule in contract.rules if rule.verb is Verb.BUFFER]
-        self._kinds = {action: number for number, action in enumerate(dict.fromkeys(it.action for it in buffering), 1)}
-        self._buffered = {name: datatype for action in self._kinds for name, datatype in action.data.items()}
-        forwarding = [rule for rule in contract.rules if rule.verb is Verb.FORWARD]
-        self._releasing = {rule.line: rule for rule in forwarding if any(may_meet(rule, it) for it in buffering)}
-        self._taken = {state.lower() for state in contract.states}
+        stored = dict.fromkeys(rule.action for rule in contract.buffering)
+        self.kinds = {action: number for number, action in enumerate(stored, 1)}  # what `kind` holds for each
+        self._buffered = {name: datatype for action in stored for name, datatype in action.data.items()}
+        self._releasing = {rule.line: rule for rule in contract.rules if rule in contract.releases}
+        self.stages: dict[str, tuple[Rule, bool]] = {}  # each rule's ECC state, and whether it releases
+        taken = {state.lower() for state in contract.states}
+        # Releases stand first, so that they go before a new action.
+        for releases, rules in ((True, self._releasing.values()), (False, contract.rules)):
+            for rule in rules:
+                name = f"{'release' if releases else rule.verb}{rule.line}_{rule.action.name}"
+                while name.lower() in taken:
+                    name += "_x"
+                self.stages[name] = rule, releases
 
-    def remarks(self) -> Iterator[str]:
-        """A release can follow at once on a rule that has sent the same event."""
-        for rule in self._contract.rules:
-            sent = rule.action if rule.verb is Verb.FORWARD else rule.replacement
-            for later in self._releasing.values():
-                if sent and sent.data and later.source == rule.destination and later.action is sent:
-                    yield (
-                        f"{self._contract.file or self._contract.name}:{rule.line}: warning: One input can send "
-                        f"{sent.name}_O here and again by a release in line {later.line}. "
-                        "On FORTE the receiver then reads only the second value."
-                    )
+    def standing(self, ecc_state: str, value_of: Callable[[str], Value]) -> Standing:
+        """`value_of` reads one of the block's internal variables."""
+
+        def number(name: str) -> int:
+            value = value_of(name) if self.kinds else 0
+            return value if isinstance(value, int) else 0
+
+        def item(array: str, slot: int) -> Value:
+            values = value_of(array)
+            assert isinstance(values, Sequence)
+            return values[slot]
+
+        actions: dict[Value, Action] = {kind: action for action, kind in self.kinds.items()}
+        slots = range(min(number("held"), self._contract.capacity))
+        held = ((slot, action) for slot in slots if (action := actions.get(item("kind", slot))))
+        buffer = tuple(Held(action, {it: item(f"{it}_B", slot) for it in action.data}) for slot, action in held)
+        rule, releasing = self.stages.get(ecc_state, (None, False))
+        return Standing(rule.destination if rule else ecc_state, rule, releasing, buffer, number("dropped"))
 
     def xml(self) -> bytes:
         root = etree.Element("FBType", Name=self._contract.name, Comment="Enforces the contract of this name")
-        self._interface(etree.SubElement(root, "InterfaceList"))
+        etree.SubElement(root, "Identification", Standard="61499-2", Description=_printable(self._contract.text))
+        _interface(root, [self._contract])
         body = etree.SubElement(root, "BasicFB")
-        if self._kinds:
+        if self.kinds:
             self._internals(etree.SubElement(body, "InternalVars"))
         states = self._chart(body)
-        etree.indent(root, "\t")
-        document = Document.from_bytes(
-            b'<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root, encoding="utf-8") + b"\n"
-        )
+        document = Document.from_bytes(_written(root))
         if states <= _MOST_LAID_OUT:
             lay_out_chart(document).apply()
         return document.to_bytes()
-
-    def _interface(self, interface: Node) -> None:
-        actions = self._contract.actions
-        for tag, suffix in (("EventInputs", "_I"), ("EventOutputs", "_O")):
-            events = etree.SubElement(interface, tag)
-            for action in actions:
-                event = etree.SubElement(events, "Event", Name=action.name + suffix, Type="Event")
-                for name in action.data:
-                    etree.SubElement(event, "With", Var=name + suffix)
-        data = {name: datatype for action in actions for name, datatype in action.data.items()}
-        for tag, suffix in (("InputVars", "_I"), ("OutputVars", "_O")) if data else ():
-            variables = etree.SubElement(interface, tag)
-            for name, datatype in data.items():
-                etree.SubElement(variables, "VarDeclaration", Name=name + suffix, Type=str(datatype))
 
     def _internals(self, internals: Node) -> None:
         for name, type_name, comment in (
@@ -136,21 +194,13 @@ class Enforcer:
                 algorithm = etree.SubElement(body, "Algorithm", Name=deed["Algorithm"])
                 etree.SubElement(algorithm, "ST").text = etree.CDATA(code) if "]]>" not in code else code
 
-        def add_rule(rule: Rule, verb: str, condition: str, code: str, output: Action | None) -> None:
-            name = f"{verb}{rule.line}_{rule.action.name}"
-            while name.lower() in self._taken:
-                name += "_x"
-            add_state(name, rule.source, code, output)
-            links.extend([(rule.source, name, condition), (name, rule.destination, "1")])
-
         for state in rows:
             add_state(state, state, self._search(state), None)
-        for rule in self._releasing.values():  # first, so that releases go before a new action
-            add_rule(rule, "release", f"[release = {rule.line}]", self._release(rule.action), rule.action)
-        for rule in self._contract.rules:
+        for name, (rule, releases) in self.stages.items():
             guard = rule.guard_text and f"[{_plain(rule.guard_text, rule.action, '{}_I'.format)}]"
-            output = rule.action if rule.verb is Verb.FORWARD else rule.replacement
-            add_rule(rule, rule.verb, f"{rule.action.name}_I{guard}", self._deed(rule), output)
+            condition = f"[release = {rule.line}]" if releases else f"{rule.action.name}_I{guard}"
+            add_state(name, rule.source, self._release(rule.action) if releases else self._deed(rule), rule.sent)
+            links += ((rule.source, name, condition), (name, rule.destination, "1"))
         for source, destination, condition in links:
             etree.SubElement(chart, "ECTransition", Source=source, Destination=destination, Condition=condition)
         return sum(columns.values())
@@ -158,7 +208,7 @@ class Enforcer:
     def _deed(self, rule: Rule) -> str:
         action = rule.action
         if rule.verb is Verb.BUFFER:
-            stores = [f"kind[held] := {self._kinds[action]};", *(f"{it}_B[held] := {it}_I;" for it in action.data)]
+            stores = [f"kind[held] := {self.kinds[action]};", *(f"{it}_B[held] := {it}_I;" for it in action.data)]
             lines = [f"IF held < {self._contract.capacity} THEN", *_indented([*stores, "held := held + 1;"])]
             return "\n".join([*lines, "ELSIF dropped < 255 THEN", "    dropped := dropped + 1;", "END_IF;"])
         values = {name: name for name in action.data} if rule.verb is Verb.FORWARD else rule.values
@@ -166,13 +216,13 @@ class Enforcer:
 
     def _search(self, state: str) -> str:
         """Finds the oldest buffered action whose first matching rule in this state forwards it."""
-        if not any(rule.source == state for rule in self._releasing.values()):
+        if not any(rule.line in self._releasing for rule in self._contract.leaving[state]):
             return ""
         arms: list[str] = []
-        for rule in self._contract.rules:
-            if rule.source == state and rule.action in self._kinds:
+        for rule in self._contract.leaving[state]:
+            if rule.action in self.kinds:
                 guard = rule.guard_text and f" AND ({_plain(rule.guard_text, rule.action, '{}_B[slot]'.format)})"
-                arms.append(f"{'ELSIF' if arms else 'IF'} kind[slot] = {self._kinds[rule.action]}{guard} THEN")
+                arms.append(f"{'ELSIF' if arms else 'IF'} kind[slot] = {self.kinds[rule.action]}{guard} THEN")
                 arms += _indented(
                     [f"release := {rule.line};", "EXIT;"] if rule.line in self._releasing else ["release := 0;"]
                 )
@@ -185,7 +235,9 @@ class Enforcer:
         shift = _indented([*(f"{array}[slot] := {array}[slot + 1];" for array in arrays), "slot := slot + 1;"])
         head = f"WHILE slot < {self._contract.capacity - 1} AND slot < held - 1 DO"
         outputs = (f"{name}_O := {name}_B[slot];" for name in action.data)
-        return "\n".join([*outputs, head, *shift, "END_WHILE;", "held := held - 1;"])
+        # Nothing stays behind, so that two runs which hold the same actions are in the same state.
+        blanks = (f"{name}_B[slot] := {format_value(default(it), it)};" for name, it in self._buffered.items())
+        return "\n".join([*outputs, head, *shift, "END_WHILE;", "kind[slot] := 0;", *blanks, "held := held - 1;"])
 
 
 def _indented(lines: list[str]) -> list[str]:

@@ -1,0 +1,16 @@
+"""Contracts: automata that say which actions are forwarded, discarded, replaced or buffered."""
+
+from blockwright.model.contracts.contract import DEFAULT_CAPACITY, MOST_CAPACITY, SUFFIX, Action, Contract, Rule, Verb
+from blockwright.model.contracts.parser import parse_contract, read_contract
+
+__all__ = [
+    "DEFAULT_CAPACITY",
+    "MOST_CAPACITY",
+    "SUFFIX",
+    "Action",
+    "Contract",
+    "Rule",
+    "Verb",
+    "parse_contract",
+    "read_contract",
+]
