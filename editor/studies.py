@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 from blockwright.engine.flatten import Flat
 from blockwright.engine.lowering.terms import Terms
 from blockwright.engine.subject import Subject, subject_of
+from blockwright.model.codes import ignored_by
 from blockwright.model.diagnostics import Diagnostic, InputError
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
-from blockwright.model.rules.codes import ignored_by
 from blockwright.model.study import SUFFIX as STUDY_SUFFIX
 from blockwright.model.study import Study, new_study_text, parse_study, read_study, study_for
 
@@ -40,6 +40,33 @@ def ignored_beside(model: Path) -> frozenset[str]:
         return frozenset.intersection(*map(ignored_by, studies)) if studies else frozenset()
     except InputError:
         return frozenset()
+
+
+def diagnose_study(project: Project, text: Stored, model: Document | None) -> list[Diagnostic]:
+    """The first fault in a study: in its syntax, or in what it says of the model."""
+    try:
+        if isinstance(text, TextDocument) and is_study_file(text.path):
+            study = parsed(text)
+            Project(None, study.libraries)
+            ignored_by(study)
+            if model:
+                _check_names(project, model, study)
+    except InputError as error:
+        return list(error.diagnostics)
+    return []
+
+
+def _check_names(project: Project, model: Document, study: Study) -> None:
+    if not (study.root or study.start or study.ranges or study.chances or study.faults or study.replace):
+        return
+    try:
+        subject = subject_of(project, model, study)
+    except InputError as error:
+        # What is wrong inside a model is listed for the model.
+        if not any(each.element for each in error.diagnostics):
+            raise study.refusal("root", error.diagnostics[0].message, error.diagnostics[0].hint) from None
+    else:
+        Terms(study, Flat(subject.root))
 
 
 class Studies:
@@ -163,31 +190,6 @@ class Studies:
             if model in self._in_use and not self.is_blank(self._in_use[model]):
                 return ignored_by(self.study(model))
         return ignored_beside(model.path) if model.path else frozenset()
-
-    def diagnose(self, text: Stored) -> list[Diagnostic]:
-        """The first fault in a study: in its syntax, or in what it says of the model."""
-        try:
-            if isinstance(text, TextDocument) and is_study_file(text.path):
-                study = parsed(text)
-                Project(None, study.libraries)
-                ignored_by(study)
-                if model := self.model_of(text):
-                    self._check_names(model, study)
-        except InputError as error:
-            return list(error.diagnostics)
-        return []
-
-    def _check_names(self, model: Document, study: Study) -> None:
-        if not (study.root or study.start or study.ranges or study.chances or study.faults or study.replace):
-            return
-        try:
-            subject = subject_of(self._workspace.project, model, study)
-        except InputError as error:
-            # What is wrong inside a model is listed for the model.
-            if not any(each.element for each in error.diagnostics):
-                raise study.refusal("root", error.diagnostics[0].message, error.diagnostics[0].hint) from None
-        else:
-            Terms(study, Flat(subject.root))
 
     def update_libraries(self) -> None:
         """Lets the project see the libraries of the studies in use. A study in mid-edit changes nothing."""

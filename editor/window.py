@@ -12,7 +12,6 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QToolBar, QWidget
 from blockwright.editor import dialogs, features
 from blockwright.editor.pages import Pages
 from blockwright.editor.panels import Panels
-from blockwright.editor.runner import Runner
 from blockwright.editor.style import use_base_style
 from blockwright.editor.widgets import make_action
 from blockwright.editor.workbench.journal import Journal
@@ -34,7 +33,7 @@ class Window(QMainWindow):
         use_base_style()
         self.settings = settings
         self.workspace = Workspace(self)
-        self.runner = Runner(self)
+        self.runner = self.workspace.runner
         self.pages = Pages(self.workspace)
         self.panels = Panels(self)
         self.opener = Opener(self)
@@ -130,6 +129,7 @@ class Window(QMainWindow):
             self.settings.setValue("window/layout", self.saveState())
             self.closing.emit()
             self.settings.sync()
+            self.workspace.checks.close()
             self.runner.cancel_all()
             self.journal.close()
             self.close()

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
+from itertools import accumulate, chain
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
+from blockwright.editor.background.checks import Checks
+from blockwright.editor.background.uses import Uses
 from blockwright.editor.history import History
 from blockwright.editor.navigation import Selection, Target, counterpart, follow, trail_to
-from blockwright.editor.studies import Studies, is_study_file
+from blockwright.editor.runner import Runner
+from blockwright.editor.studies import Studies, diagnose_study, is_study_file
 from blockwright.model.diagnostics import Diagnostic, InputError, Span, refusal
 from blockwright.model.edits.edit import Edit
-from blockwright.model.edits.renaming import rename
 from blockwright.model.elements import Element
 from blockwright.model.files.document import Document
 from blockwright.model.files.index import is_model_file
@@ -24,7 +27,6 @@ from blockwright.model.rules import diagnose
 from blockwright.resources import EXAMPLES
 
 INSTALLATION = EXAMPLES.resolve().parent
-_PAUSE_BEFORE_CHECK_MS = 200
 
 Change = Edit | Callable[[], Edit]
 
@@ -60,9 +62,9 @@ class Workspace(QObject):
         self.history = History(self.studies.owner, self)
         self.selection = Selection()
         self._built_in: set[Stored] = set()
-        self._diagnostics: dict[Stored, list[Diagnostic]] = {}
-        self._pending_check = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_CHECK_MS)
-        self._pending_check.timeout.connect(self.check_now)
+        self.runner = Runner(self)
+        self.checks = Checks(self)
+        self.uses = Uses(self)
 
     # Documents
 
@@ -92,7 +94,18 @@ class Workspace(QObject):
 
     def announce_project(self) -> None:
         self.project_changed.emit()
-        self._pending_check.start()
+
+    def outweighs(self, size: int) -> bool:
+        """Whether the models of the project, with those that are open, come to more than so many bytes."""
+        opened = [each for each in self.own_documents if isinstance(each, Document)]
+        unopened = set(self.project.files()).difference(each.path for each in opened)
+        sizes = chain(map(_size_of, unopened), (len(each.to_bytes()) for each in opened))
+        return any(total > size for total in accumulate(sizes))
+
+    @property
+    def own_documents(self) -> list[Stored]:
+        """The open ones that are not built in."""
+        return [document for document in self.documents if not self.read_only(document)]
 
     @property
     def models(self) -> list[Document]:
@@ -130,14 +143,13 @@ class Workspace(QObject):
                     self.project.open(document.path)  # from now on, only the user decides when it is read again
                 self.studies.look_beside(document)
             self.document_opened.emit(document)
-            self._pending_check.start()
 
     def close(self, document: Stored) -> None:
         """Forgets a document, its study and their unsaved edits."""
         self.history.forget(document)
         for member in self.studies.family(document):
             self.documents.remove(member)
-            self._diagnostics.pop(member, None)
+            self.checks.found.pop(member, None)
             if isinstance(member, Document) and not self.read_only(member):
                 self.project.close(member)
             self.document_closed.emit(member)
@@ -184,12 +196,11 @@ class Workspace(QObject):
             raise refusal("read-only", f"{locked.title} is built in.", "Use Duplicate Type to get a copy to change.")
 
     def rename(self, document: Document, element: Element, name: str) -> str:
-        """Renames in every file and study of the project, or returns why not."""
-        edit = rename(self.project, document, element, name, self.studies.in_project())
-        reason = self.attempt(edit)
-        if not reason and len(edit.documents) > 1:
-            self.say(f"Renamed in {len(edit.documents)} files, which will be saved together")
-        return reason
+        """Renames in every file and study of the project, or returns why not. In a large one, that follows later."""
+        try:
+            return self.uses.rename(document, element, name)
+        except InputError as error:
+            return explain(error)
 
     def undo(self, document: Stored) -> None:
         self._travel(self.history.undo, document)
@@ -211,26 +222,21 @@ class Workspace(QObject):
             if isinstance(document, TextDocument):
                 self.studies.update_libraries()
             self.document_changed.emit(document)
-            self._pending_check.start()
 
     # Diagnostics
 
     def diagnostics(self, document: Stored) -> list[Diagnostic]:
         """As of the last check, which follows each change after a short pause."""
-        return self._diagnostics.get(document, [])
+        return self.checks.found.get(document, [])
 
     def check_now(self) -> None:
-        self._pending_check.stop()
-        for document in list(self.documents):
-            found = self._diagnose(document)
-            if _identities(found) != _identities(self.diagnostics(document)):
-                self._diagnostics[document] = found
-                self.diagnostics_changed.emit(document)
+        """Waits for the check, which otherwise runs by itself."""
+        self.checks.run_here()
 
-    def _diagnose(self, document: Stored) -> list[Diagnostic]:
+    def diagnose(self, document: Stored) -> list[Diagnostic]:
         if isinstance(document, Document):
             return list(diagnose(self.project, document, self.studies.ignored(document)))
-        return self.studies.diagnose(document)
+        return diagnose_study(self.project, document, self.studies.model_of(document))
 
     # The user's attention
 
@@ -264,6 +270,8 @@ class Workspace(QObject):
         self.refused.emit(text)
 
 
-def _identities(diagnostics: list[Diagnostic]) -> list[tuple[Diagnostic, object]]:
-    """Elements that look alike are equal, so their nodes are compared too."""
-    return [(each, each.element and each.element.node) for each in diagnostics]
+def _size_of(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return 0

@@ -113,7 +113,7 @@ class Problems(QWidget):
     def check_project(self) -> None:
         self._window.commit()
         workspace, project = self._workspace, self._workspace.project
-        workspace.check_now()
+        workspace.checks.start()
         if project.folder is None:
             workspace.say("Open a file or a folder first")
             return

@@ -17,7 +17,7 @@ from blockwright.editor.trees import Tree
 from blockwright.editor.widgets import ElidedLabel, Placeholder, column, row, search_field, surface
 from blockwright.editor.workspace import explain
 from blockwright.model.diagnostics import InputError
-from blockwright.model.edits.usages import Hit, find_usages, search
+from blockwright.model.edits.usages import Hit, search
 from blockwright.model.elements import Element
 from blockwright.model.files.document import Document
 
@@ -65,13 +65,15 @@ class Search(QWidget):
 
     def show_usages(self, document: Document, element: Element) -> None:
         self._cancel()
+
+        def show(hits: list[Hit]) -> None:
+            self._show(hits, "usage", f"of {name_of(element)}")
+            self._window.show_dock(self._dock)
+
         try:
-            hits = find_usages(self._workspace.project, document, element, self._workspace.studies.in_project())
+            self._task = self._workspace.uses.find(document, element, show)
         except InputError as error:
             self._workspace.refuse(explain(error))
-            return
-        self._show(hits, "usage", f"of {name_of(element)}")
-        self._window.show_dock(self._dock)
 
     def _cancel(self) -> None:
         if self._task:

@@ -91,7 +91,10 @@ class AlgorithmsView(CodeView[Document]):
 
     def show_diagnostics(self) -> None:
         self._fill_list()
-        self.editor.show_problems(self._problems(self.current) if self.current else ())
+        problems = self._problems(self.current) if self.current else []
+        # Until a changed text has been checked, the old marks stay: they have moved with what was typed.
+        if self.current is None or all(_is_about(each, self.current) for each in problems):
+            self.editor.show_problems(problems)
         self.pane.follow_cursor()
 
     def reveal(self, element: Element | None, span: Span | None = None) -> None:
@@ -209,3 +212,7 @@ class AlgorithmsView(CodeView[Document]):
 
     def _resume_typing(self) -> None:
         QTimer.singleShot(0, self.editor, self.editor.setFocus)
+
+
+def _is_about(problem: Diagnostic, algorithm: Algorithm) -> bool:
+    return isinstance(problem.element, Algorithm) and problem.element.text == algorithm.text

@@ -10,6 +10,7 @@ from blockwright.model import elements as e
 from blockwright.model.diagnostics import Span
 from blockwright.model.edits import charts, texts
 from blockwright.model.edits.change import Change, edit, project_edit
+from blockwright.model.edits.edit import Log
 from blockwright.model.edits.interfaces import check_not_keyword, declared_names
 from blockwright.model.edits.mentions import CODE, Mention
 from blockwright.model.edits.networks import names_in
@@ -24,28 +25,42 @@ from blockwright.model.project import Project
 from blockwright.model.st.tokens import Kind, tokenize
 
 
-@project_edit("Rename")
-def rename(
-    project: Project, change: Change, element: e.Element, name: str, studies: Iterable[TextDocument] = ()
-) -> None:
-    """Wires, WITH, code, mappings, other files and the studies follow. Comments and strings are left alone."""
-    document, element, name = change.document, change.now(element), name.strip()
-    if element.node.tag == "FunctionBody":
-        element = document.content
+def check_rename(project: Project, document: Document, element: e.Element, name: str) -> list[e.Element]:
+    """The element and its twins, or none if it has that name already. Raises what can be told without a search."""
+    element = document.content if element.node.tag == "FunctionBody" else document.current(element)
     old = name_of(element)
     if name == old:
-        return
+        return []
     twins = twins_of(document, element)
-    _check_possible(project, change, element, name)
+    _check_possible(project, Change(document, Log()), element, name)
     for twin in twins:
         taken = _neighbours(document, twin)
         if old in taken:
             taken.remove(old)
         check_name(name, taken)
+    return twins
+
+
+@project_edit("Rename")
+def rename(
+    project: Project,
+    change: Change,
+    element: e.Element,
+    name: str,
+    studies: Iterable[TextDocument] = (),
+    among: Iterable[Document] | None = None,
+) -> None:
+    """Wires, WITH, code, mappings, other files and the studies follow. Comments and strings are left alone.
+
+    `among` saves reading the whole project, for a caller that knows which models use the element.
+    """
+    document, name = change.document, name.strip()
+    if not (twins := check_rename(project, document, element, name)):
+        return
+    element, old = twins[0], name_of(twins[0])
     if isinstance(element, e.State) and charts.states_of(change)[0].node is element.node:
         change.run(charts.set_initial(document, element))  # it may have been initial by its name alone
-        element = change.now(element)
-    uses = uses_of(project, document, twins, studies)
+    uses = uses_of(project, document, twins, studies, among)
     places: dict[tuple[Node, str], list[Mention]] = {}
     for mention in uses.in_models:
         places.setdefault((mention.node, mention.attribute), []).append(mention)

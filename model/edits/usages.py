@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
+from itertools import chain
 
 from lxml.etree import _Element as Node
 
@@ -71,14 +72,23 @@ def _with_counterpart(document: Document, instance: e.Instance) -> list[e.Instan
     return mapped.with_copy(document, original)
 
 
-def uses_of(project: Project, document: Document, elements: list[e.Element], studies: Iterable[TextDocument]) -> Uses:
-    """Of elements that share one name."""
+def is_private(document: Document, element: e.Element) -> bool:
+    """Whether no other model can name it."""
+    return isinstance(element, e.State | e.Algorithm | e.Frame) or isinstance(document.content, e.SystemDefinition)
+
+
+def uses_of(
+    project: Project,
+    document: Document,
+    elements: list[e.Element],
+    studies: Iterable[TextDocument],
+    among: Iterable[Document] | None = None,
+) -> Uses:
+    """Of elements that share one name. `among` stands for the project's models, and is read one at a time."""
     lookup, name = Lookup(project), name_of(elements[0])
     nodes = {element.node for element in elements}
-    is_private = isinstance(elements[0], e.State | e.Algorithm | e.Frame) or isinstance(
-        document.content, e.SystemDefinition
-    )
-    documents = dict.fromkeys([document, *([] if is_private else project.documents())])
+    others = () if is_private(document, elements[0]) else project.documents() if among is None else among
+    documents = chain([document], (other for other in others if other is not document))
     candidates = (other for other in documents if other.may_mention(name))
     mentions = (mention for other in candidates for mention in MentionFinder(lookup, other, name))
     return Uses(
@@ -94,12 +104,16 @@ def uses_of(project: Project, document: Document, elements: list[e.Element], stu
 
 
 def find_usages(
-    project: Project, document: Document, element: e.Element, studies: Iterable[TextDocument] = ()
+    project: Project,
+    document: Document,
+    element: e.Element,
+    studies: Iterable[TextDocument] = (),
+    among: Iterable[Document] | None = None,
 ) -> list[Hit]:
     element = document.current(element)
     if not name_of(element):
         return []
-    uses = uses_of(project, document, twins_of(document, element), studies)
+    uses = uses_of(project, document, twins_of(document, element), studies, among)
     hits = [_model_hit(mention) for mention in uses.in_models]
     return hits + [_text_hit(study, span) for study, spans in uses.in_studies.items() for span in spans]
 

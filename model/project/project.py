@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from types import MappingProxyType
-from typing import TYPE_CHECKING
 
 from blockwright.model import builtin
 from blockwright.model.diagnostics import InputError, refusal
@@ -22,13 +20,8 @@ from blockwright.model.project.index import Entry, Index, Kind, Origin, Shelf, k
 from blockwright.model.project.namespace import Found, Namespace
 from blockwright.model.project.systems import wiring_of
 from blockwright.model.project.wiring import Wiring
-from blockwright.model.resolved import Block
 from blockwright.model.st.scope import Scope
 
-if TYPE_CHECKING:
-    from blockwright.model.project.roots import Root
-
-_NO_REPLACEMENTS: Mapping[str, str] = MappingProxyType({})
 _ANY_KIND = tuple(kind for kind in Kind if kind is not Kind.SYSTEM)
 
 
@@ -57,6 +50,7 @@ class Project:
         self._generated: dict[bytes, Document] = {}
         self._namespaces: dict[Document, Namespace] = {}
         self._index = Index(self._documents.get)
+        self.opened_at = None if path is None else absolute(path)
         self._top = absolute(path) if path is not None and path.is_dir() else None
         self.folder = self._top or (None if path is None else self._index.home(absolute(path).parent))
         self.libraries = tuple(libraries)
@@ -162,17 +156,6 @@ class Project:
     def roots(self, document: Document) -> list[str]:
         """What can be chosen to run, the default first."""
         return roots.names(self.namespace(document))
-
-    def resolve(
-        self, document: Document, root: str | None = None, replacements: Mapping[str, str] = _NO_REPLACEMENTS
-    ) -> Root:
-        """What the engine runs. `replacements` maps a type's name or an instance's path to another type."""
-        return roots.resolve(self.namespace(document), root, replacements)
-
-    def root(
-        self, document: Document, root: str | None = None, replacements: Mapping[str, str] = _NO_REPLACEMENTS
-    ) -> Block:
-        return self.resolve(document, root, replacements).block
 
     def wiring(self, document: Document, network: Network) -> Wiring:
         """The pins and wires of any network of a document."""

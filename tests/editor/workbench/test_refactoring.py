@@ -35,6 +35,10 @@ def comment(window, document, text):
     window.workspace.apply(general.set_comment(document, document.content, text))
 
 
+def users_of_pressure(files):
+    return {"Cylinder.fbt", *(name for name, data in files.items() if b"cylinder.pressure" in data)}
+
+
 @pytest.fixture
 def cylinder(window, boiler):
     """Its pin `pressure` is also named in Boiler.fbt and Boiler.toml, which are not open."""
@@ -73,7 +77,7 @@ def test_a_rename_is_saved_in_all_files_and_undone_in_one_step(window, boiler):
 
     press_keys("Ctrl+S")
     changed = {name for name, data in snapshot(boiler).items() if data != before[name]}
-    assert changed == {"Cylinder.fbt", "Boiler.fbt", "Boiler.toml"}
+    assert changed == users_of_pressure(before)
     assert "cylinder.pressure" not in (boiler / "Boiler.fbt").read_text() + (boiler / "Boiler.toml").read_text()
 
     press_keys("Ctrl+Z", "Ctrl+S")
@@ -164,11 +168,7 @@ def test_usages_lead_into_other_files(window, boiler):
     window.workspace.reveal(document, document.content.interface.outputs[0])
     press_keys("Shift+F12")
     results = window.findChild(Search).list
-    assert {item.text(0) for item in tree_items(results) if item.childCount()} == {
-        "Cylinder.fbt",
-        "Boiler.fbt",
-        "Boiler.toml",
-    }
+    assert {item.text(0) for item in tree_items(results) if item.childCount()} == users_of_pressure(snapshot(boiler))
 
     click_row(
         results, next(item for item in tree_items(results) if item.value and isinstance(item.value.element, Connection))
