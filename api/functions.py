@@ -30,8 +30,8 @@ def load(file: AnyPath, *, root: str | None = None, semantics: str | None = None
 def validate(paths: Paths, *, libraries: Paths = (), ignore: Texts = ()) -> Validation:
     """The errors and warnings of files, studies and folders. A file that cannot be read is one of the errors."""
     from blockwright.engine import validation
+    from blockwright.model.codes import known_codes
     from blockwright.model.diagnostics import Severity, refusal
-    from blockwright.model.rules.codes import known_codes
 
     with public_errors():
         if not (named := crossing.paths_of(paths)):

@@ -28,7 +28,7 @@ def validate(
 ) -> None:
     """Find the errors in models and studies, and what is suspect in them."""
     from blockwright.engine import validation
-    from blockwright.model.rules.codes import known_codes
+    from blockwright.model.codes import known_codes
 
     codes = known_codes(code for given in ignore or () for code in given.split(","))
     report = validation.validate(paths, libraries or (), codes)

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from blockwright.model.assembly import resolve
+from blockwright.model.codes import ignored_by
 from blockwright.model.diagnostics import Diagnostic
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
 from blockwright.model.resolved import Block, Host
-from blockwright.model.rules.codes import ignored_by
 from blockwright.model.study import Semantics, Study, study_for
 
 
@@ -56,7 +57,7 @@ def load(
 
 
 def subject_of(project: Project, document: Document, study: Study) -> Subject:
-    root = project.resolve(document, study.root, study.replace)
+    root = resolve(project.namespace(document), study.root, study.replace)
     ignored = ignored_by(study)
     warnings = tuple(warning for warning in root.warnings if warning.code not in ignored)
     return Subject(study, root.block, root.name, warnings, root.remarks, root.hosts)

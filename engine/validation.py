@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from blockwright.model.assembly import resolve
+from blockwright.model.codes import identity, ignored_by
 from blockwright.model.diagnostics import Diagnostic, InputError, Severity, refusal
 from blockwright.model.elements import SystemDefinition
 from blockwright.model.files.disk import read_text
@@ -17,7 +19,6 @@ from blockwright.model.files.document import Document
 from blockwright.model.project import Project
 from blockwright.model.project.folders import Folders, absolute
 from blockwright.model.rules import diagnose
-from blockwright.model.rules.codes import identity, ignored_by
 from blockwright.model.study import SUFFIX, Study, read_study
 
 _NAMES_A_MODEL = re.compile(r"^\s*model\s*=", re.MULTILINE | re.IGNORECASE)
@@ -148,7 +149,7 @@ class _Validation:
         roots = [each.name for each in content.applications] if isinstance(content, SystemDefinition) else []
         for root in roots or [""]:
             try:
-                project.resolve(document, root)
+                resolve(project.namespace(document), root)
             except InputError as error:
                 yield from (found for found in error.diagnostics if found.file not in self.shown)
 

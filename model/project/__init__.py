@@ -1,4 +1,4 @@
-"""Projects: the documents that belong together, what their names mean, and the resolved model that the engine runs."""
+"""Projects: the documents that belong together, and what their names mean."""
 
 from blockwright.model.project.project import Project
 

@@ -136,8 +136,9 @@ class Behaviour(Scope):
 
     # The checked texts.
 
-    def check_code(self, algorithm: Algorithm, text: str) -> Compiled[Body]:
-        """A text for an algorithm, a method or a function's body."""
+    def _compiled(self, algorithm: Algorithm) -> Compiled[Body]:
+        """An algorithm, a method or a function's body."""
+        text = algorithm.text
         if self.type.kind is BlockKind.FUNCTION and (function := self._declarations.function()):
             return self._adopted(check_routine(replace(function, text=text)), text)
         if any(algorithm.node is method.node for method in self.type.methods):
@@ -146,19 +147,20 @@ class Behaviour(Scope):
         temporaries = [self._declarations.of(variable).slot for variable in algorithm.temporaries]
         return self._adopted(compile_algorithm(text, self, origin, temporaries), text)
 
-    def check_condition(self, transition: Transition, text: str) -> Compiled[Condition]:
+    def _compiled_condition(self, transition: Transition) -> Compiled[Condition]:
+        text = transition.condition
         origin = self.namespace.origin(f"transition {transition.source} -> {transition.destination}", transition)
         return self._adopted(compile_condition(text, self._events, self, origin), text)
 
     def code(self, algorithm: Algorithm) -> Compiled[Body]:
         if algorithm.node not in self._algorithms:
             is_text = algorithm.language == "ST"
-            self._algorithms[algorithm.node] = self.check_code(algorithm, algorithm.text) if is_text else Compiled(None)
+            self._algorithms[algorithm.node] = self._compiled(algorithm) if is_text else Compiled(None)
         return self._algorithms[algorithm.node]
 
     def condition(self, transition: Transition) -> Compiled[Condition]:
         if transition.node not in self._conditions:
-            self._conditions[transition.node] = self.check_condition(transition, transition.condition)
+            self._conditions[transition.node] = self._compiled_condition(transition)
         return self._conditions[transition.node]
 
     def _adopted(self, checked: Compiled[_T], text: str) -> Compiled[_T]:

@@ -70,7 +70,6 @@ class Face:
     found: Found | None = None
     home: Namespace | None = None  # where its behaviour is defined
     absent: str = ""  # the type that could not be found; the pins are then inferred from the wires
-    implicit: bool = False  # the network has no instance for it
 
     @property
     def missing(self) -> bool:

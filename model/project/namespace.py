@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, TypeVar, cast
 
 from blockwright.model import builtin
 from blockwright.model.code import Const, Expr
+from blockwright.model.codes import CODES
 from blockwright.model.datatypes import DataType
 from blockwright.model.diagnostics import Diagnostic, InputError, Span, did_you_mean
 from blockwright.model.elements import BlockType, Definition, Element, GlobalConstants, SystemDefinition
@@ -19,7 +20,6 @@ from blockwright.model.files.dialects import Dialect
 from blockwright.model.files.document import Document
 from blockwright.model.project import declarations
 from blockwright.model.project.index import Entry, Kind, kind_of
-from blockwright.model.rules.codes import CODES
 from blockwright.model.st.scope import Origin, Routine, Scope
 
 if TYPE_CHECKING:

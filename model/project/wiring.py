@@ -85,7 +85,7 @@ class Wiring:
                 self.parameters[name] += instance.parameters
         for name, face in (guests or {}).items():
             if name.lower() not in self._names:
-                self._place(name, replace(face, implicit=True))
+                self._place(name, face)
                 self.guests.add(name)
         self._dotted = any("." in name for name in self.faces)
         self._place_start()
@@ -263,7 +263,7 @@ class Wiring:
 def start_face(namespace: Namespace) -> Face:
     restart = namespace.standard("E_RESTART")
     assert restart is not None
-    return replace(working_face(restart), implicit=True)
+    return working_face(restart)
 
 
 def _members(datatype: DataType, path: tuple[str, ...]) -> tuple[tuple[int, ...], DataType] | None:

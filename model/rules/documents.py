@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 
+from blockwright.model.codes import identity
 from blockwright.model.diagnostics import Diagnostic
 from blockwright.model.elements import BlockType, DataDefinition, Device, GlobalConstants, Resource, SystemDefinition
+from blockwright.model.files.document import Document
+from blockwright.model.project import Project
 from blockwright.model.project.declarations import declared_in
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.project.networks import MAX_NESTING
 from blockwright.model.project.systems import deployment_of, wiring_of
 from blockwright.model.project.wiring import Wiring
 from blockwright.model.rules import blocks, nesting, networks
-from blockwright.model.rules.codes import identity
 from blockwright.model.rules.names import used_twice
+
+
+def diagnose(project: Project, document: Document, ignore: Collection[str] = ()) -> list[Diagnostic]:
+    """All that is wrong in one document, by line, less the codes in `ignore`."""
+    return [found for found in check(project.namespace(document)) if found.code not in ignore]
 
 
 def check(namespace: Namespace) -> tuple[Diagnostic, ...]:

@@ -4,6 +4,7 @@ from xml.sax.saxutils import quoteattr
 
 import pytest
 
+from blockwright.model import assembly
 from blockwright.model.diagnostics import InputError
 from blockwright.model.project import Project
 from blockwright.model.rules import diagnose
@@ -125,7 +126,7 @@ def codes(path, *libraries):
 
 def resolved(path, root=None, replacements=None, libraries=()):
     project = Project(path, libraries)
-    return project.resolve(project.open(path), root, replacements or {})
+    return assembly.resolve(project.namespace(project.open(path)), root, replacements)
 
 
 def children(path, *options):

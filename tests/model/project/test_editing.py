@@ -8,7 +8,6 @@ from blockwright.model.files.document import Document
 from blockwright.model.project import Project
 from blockwright.model.rules import diagnose
 from blockwright.model.rules.parameters import check_parameter
-from blockwright.model.rules.texts import check_text
 from support.models import application, composite, network
 from support.projects import adapter, inline, step, system, with_adapter
 
@@ -108,20 +107,6 @@ def test_a_face_has_what_the_canvas_draws(tmp_path):
     assert wiring.face("sum").pin("OUT").type_name == "REAL"
     assert [pin.name for pin in wiring.face("up").outputs] == ["ASK", "question"]
     assert [pin.name for pin in wiring.border.inputs] == ["GO", "up"]
-
-
-def test_a_text_is_checked_before_it_is_committed(tmp_path):
-    project, document = opened(step(tmp_path, "Pump", "n := 1;", outputs=["n: SINT"]))
-    block = document.content
-    (found,) = check_text(project, document, block.algorithms[0], "n := level + 1;")
-    assert (found.code, found.span) == ("unknown-name", (5, 10))
-    assert [found.code for found in check_text(project, document, block.chart.transitions[0], "REQ[n]")] == [
-        "guard-type"
-    ]
-    assert [found.code for found in check_text(project, document, block.interface.outputs[0], "200")] == ["bad-value"]
-    assert check_text(project, document, block.interface.outputs[0], "100") == []
-    assert "n" in project.scope(document).names()
-    assert codes(project, document) == []
 
 
 def test_a_parameter_is_checked_before_it_is_committed(tmp_path):

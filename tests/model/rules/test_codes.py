@@ -1,6 +1,6 @@
 import re
 
-from blockwright.model.rules.codes import CODES
+from blockwright.model.codes import CODES
 from support import ROOT
 
 
