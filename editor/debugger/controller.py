@@ -98,6 +98,7 @@ class Debugger(QObject):
     def _prefer(self, model: Document, semantics: Semantics) -> None:
         with suppress(InputError):
             self.setup_of(model).semantics = {self.workspace.studies.study(model).semantics: semantics}
+        self.status_changed.emit()
 
     def tell(self, notice: str) -> None:
         self.notice = notice
