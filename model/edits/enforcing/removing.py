@@ -1,0 +1,97 @@
+"""Takes an enforcer out, and joins what it stood between."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from blockwright.model.contracts import Contract
+from blockwright.model.contracts.pins import IN, OUT, contract_in
+from blockwright.model.edits import general
+from blockwright.model.edits.change import Change
+from blockwright.model.edits.enforcing.additions import Wirer, is_addition, mark_of
+from blockwright.model.edits.enforcing.plant import Block, End, Link, Plant
+from blockwright.model.elements import BlockKind, BlockType
+
+
+def contracts_of(plant: Plant, block: Block) -> tuple[Contract, ...]:
+    """Those that a block enforces: none, unless it is an enforcer or a composite of nothing else."""
+    found = plant.face(block).found
+    if found is None or not isinstance(definition := found.definition, BlockType):
+        return ()
+    if contract := contract_in(definition):
+        return (contract,)
+    contracts = []
+    for instance in (
+        definition.network.instances if definition.network and definition.kind is BlockKind.COMPOSITE else ()
+    ):
+        inner = plant.project.find(instance.type_name, found.document)
+        if not (contract := inner and contract_in(inner.definition)):
+            return ()
+        contracts.append(contract)
+    return tuple(contracts)
+
+
+def is_enforcer(plant: Plant, block: Block) -> bool:
+    """Also one that does not carry its contract: each of its inputs X_I has an output X_O, and that is all."""
+    face = plant.face(block)
+    inputs = {pin.name.removesuffix(IN) for pin in face.inputs if pin.name.endswith(IN)}
+    outputs = {pin.name.removesuffix(OUT) for pin in face.outputs if pin.name.endswith(OUT)}
+    return bool(inputs) and inputs == outputs and 2 * len(inputs) == len(face.pins)
+
+
+class Removal:
+    def __init__(self, change: Change, plant: Plant, enforcer: Block) -> None:
+        self._change, self._plant, self._enforcer = change, plant, enforcer
+        instance = plant.instances[enforcer]
+        mark = instance.comment if is_addition(instance) else mark_of(enforcer.name)
+        helpers = (it for it, own in plant.instances.items() if own.comment == mark and not is_enforcer(plant, it))
+        self._doomed = [enforcer, *helpers]
+        self._links = list(plant.links())
+
+    def run(self) -> None:
+        change, plant = self._change, self._plant
+        wirer = Wirer(change, plant)
+        for link in self._links:
+            inward = link.destination and link.destination.block in self._doomed
+            if link.source and link.source.block in self._doomed and not inward:
+                self._rejoin(wirer, link, list(dict.fromkeys(self._origins(link.source, ()))))
+        for block in self._doomed:
+            copy = plant.copy_of(block)
+            change.run(general.delete(plant.document, [plant.instances[block], *(copy[1:] if copy else ())]))
+        for link in self._links:  # a resource may name a block that is not mapped itself
+            ends = (link.destination, None if link.wire.node.get("Source") != link.wire.source else link.source)
+            if link.site and any(end and end.block in self._doomed for end in ends):
+                change.remove_with_section(link.wire.node)
+
+    def _rejoin(self, wirer: Wirer, link: Link, origins: list[End]) -> None:
+        assert link.source
+        for origin in origins:
+            if link.site is None and origin.block.network != link.source.block.network:
+                sender = f"{self._plant.shown(origin.block)}.{origin.pin}"
+                message = f"'{link.wire.destination}' gets {sender} from another network, and no wire can join them."
+                raise self._change.refuse(message, "Delete that wire first.")
+        if origins:
+            wirer.feed(link, origins[0])
+        for origin in origins[1:] if link.destination and link.site is None else ():
+            assert link.destination
+            wirer.connect(link.wire.kind, origin, link.destination)
+
+    def _origins(self, end: End, passed: tuple[End, ...]) -> Iterator[End]:
+        """The outputs that reach this one through the enforcer and its channels."""
+        if end.block not in self._doomed:
+            yield end
+        elif end not in passed:
+            inputs = set(self._behind(end))
+            for link in self._links:
+                if link.source and link.destination in inputs:
+                    yield from self._origins(link.source, (*passed, end))
+
+    def _behind(self, end: End) -> Iterator[End]:
+        if end.block == self._enforcer:
+            yield End(end.block, end.pin.removesuffix(OUT) + IN)
+        elif end.pin == "IND" or end.pin.startswith("RD_"):
+            pin = "REQ" if end.pin == "IND" else end.pin.replace("RD_", "SD_")
+            yield from (End(it, pin) for it in self._doomed if self._channel(it) == self._channel(end.block))
+
+    def _channel(self, block: Block) -> str:
+        return next((it.value for it in self._plant.instances[block].parameters if it.name.lstrip("$") == "ID"), "")
