@@ -17,29 +17,33 @@ _MARGIN = " " * 11
 
 
 def as_json(report: Report) -> dict[str, object]:
-    recorders: dict[int, Recorder] = {}
+    return {"states": report.states, "deadlocks": report.deadlocks, "results": list(map(verdict_json, report.verdicts))}
 
-    def records(trace: Trace) -> list[dict[str, object]]:
-        recorder = recorders.get(id(trace.system)) or recorders.setdefault(id(trace.system), Recorder(trace.system))
-        return [recorder.record(step) | {"fired": _inputs_fired(trace.system, step)} for step in trace.steps]
 
-    results = [
-        {
-            "property": verdict.property,
-            "result": "Infinity" if verdict.result == math.inf else verdict.result,
-            "engine": verdict.engine,
-            "trace": verdict.trace and records(verdict.trace),
-            "loop": verdict.trace and verdict.trace.loop,
-            "reason": verdict.reason,
-            "warnings": verdict.warnings,
-            "assumptions": verdict.assumptions,
-            "error": verdict.error,
-            "estimate": verdict.estimate and asdict(verdict.estimate),
-            "title": verdict.title,
-        }
-        for verdict in report.verdicts
-    ]
-    return {"states": report.states, "deadlocks": report.deadlocks, "results": results}
+def verdict_json(verdict: Verdict) -> dict[str, object]:
+    return {
+        "property": verdict.property,
+        "result": json_number(verdict.result),
+        "engine": verdict.engine,
+        "trace": verdict.trace and trace_json(verdict.trace),
+        "loop": verdict.trace and verdict.trace.loop,
+        "reason": verdict.reason,
+        "warnings": verdict.warnings,
+        "assumptions": verdict.assumptions,
+        "error": verdict.error,
+        "estimate": verdict.estimate and asdict(verdict.estimate),
+        "title": verdict.title,
+    }
+
+
+def json_number(number: float | None) -> float | str | None:
+    """JSON has no infinite numbers."""
+    return "Infinity" if number == math.inf else "-Infinity" if number == -math.inf else number
+
+
+def trace_json(trace: Trace) -> list[dict[str, object]]:
+    recorder = Recorder(trace.system)
+    return [recorder.record(step) | {"fired": _inputs_fired(trace.system, step)} for step in trace.steps]
 
 
 def _inputs_fired(system: System, step: Step) -> list[str]:

@@ -14,6 +14,7 @@ import typer
 
 from blockwright.cli.check import check
 from blockwright.cli.compare import compare
+from blockwright.cli.cutsets import cutsets
 from blockwright.cli.edit import edit
 from blockwright.cli.enforce import enforce
 from blockwright.cli.examples import examples
@@ -22,6 +23,7 @@ from blockwright.cli.layout import layout
 from blockwright.cli.options import say
 from blockwright.cli.query import query
 from blockwright.cli.simulate import simulate
+from blockwright.cli.sweep import sweep
 from blockwright.cli.validate import validate
 from blockwright.model.diagnostics import InputError
 
@@ -34,6 +36,8 @@ COMMANDS: list[Callable[..., None]] = [
     check,
     query,
     compare,
+    sweep,
+    cutsets,
     export,
     enforce,
     layout,
