@@ -29,6 +29,14 @@ class Semantics(StrEnum):
     INTERLEAVED = "interleaved"
 
 
+MEANINGS = {
+    Semantics.EVENT: "Events wait in a queue, and one block runs at a time, as in FORTE.",
+    Semantics.SYNC: "All blocks take one step together in each tick.",
+    Semantics.CYCLIC: "Blocks take turns in a fixed order, as in a PLC's scan.",
+    Semantics.INTERLEAVED: "Blocks run in any order, and an event can be lost.",
+}
+
+
 class Environment(StrEnum):
     CALM = "calm"
     EAGER = "eager"

@@ -25,18 +25,11 @@ from blockwright.model.edits.texts import Setting
 from blockwright.model.elements import Element
 from blockwright.model.files.document import Document
 from blockwright.model.files.text import TextDocument
-from blockwright.model.study import Environment, Semantics, Study
+from blockwright.model.study import MEANINGS, Environment, Semantics, Study
 from blockwright.model.values import format_duration
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Node
-
-_MEANINGS = {
-    Semantics.EVENT: "Events wait in a queue, and one block runs at a time, as in FORTE.",
-    Semantics.SYNC: "All blocks take one step together in each tick.",
-    Semantics.CYCLIC: "Blocks take turns in a fixed order, as in a PLC's scan.",
-    Semantics.INTERLEAVED: "Blocks run in any order, and an event can be lost.",
-}
 
 
 def _lines(text: str) -> list[str]:
@@ -105,7 +98,7 @@ class StudyView(View[Document]):
             self._show_fault(f"{explain(error)} Mend the text to use the form again.")
             return
         self._show_fault("")
-        self._meaning.setText(_MEANINGS[study.semantics or Semantics.EVENT])
+        self._meaning.setText(MEANINGS[study.semantics or Semantics.EVENT])
         self.form.show_fields(self._text, self._fields(study))
         self.ranges.show_study(study)
         add = Field(

@@ -170,6 +170,13 @@ class Project:
         namespace = self.namespace(document)
         return namespace if namespace.block_type is None else behaviour_of(namespace)
 
+    def used_by(self, document: Document) -> list[Document]:
+        """The documents that have been consulted for this one so far, directly or through others."""
+        reached, rest = {self.namespace(document)}, list(self._namespaces.values())
+        while more := {each for each in rest if each not in reached and each.users & reached}:
+            reached |= more
+        return [each.document for each in rest if each in reached and each.document is not document]
+
     def namespace(self, document: Document) -> Namespace:
         if document not in self._seen:
             self._watch(document)
