@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 
 from blockwright.editor import pictures
 from blockwright.editor.checking import panel as checking
+from blockwright.editor.contract import view as contract_view
 from blockwright.editor.debugger import feature as debugger
 from blockwright.editor.docks import inspector, library, problems, project_tree
+from blockwright.editor.safety import feature as safety
 from blockwright.editor.workbench import (
     appearance,
     commands,
@@ -27,6 +29,7 @@ FEATURES = (
     commands.install,
     appearance.install,
     status.install,
+    contract_view.install,
     views.install,
     project_tree.install,
     library.install,
@@ -38,6 +41,7 @@ FEATURES = (
     pictures.install,
     debugger.install,
     checking.install,
+    safety.install,
     # These come last: they close menus and toolbars, or list what the others added.
     palette.install,
     appearance.install_panels_menu,

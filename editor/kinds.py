@@ -35,6 +35,7 @@ CONSTANTS = Look("Global constants", "pi", "type_name")
 DEVICE = Look("Device", "server", "accent")
 RESOURCE = Look("Resource", "cpu-64-bit", "data")
 APPLICATION = Look("Application", "application-outline", "accent")
+CONTRACT = Look("Contract", "shield-check-outline", "adapter")
 TEXT = Look("Text", "file-document-outline")
 SEVERITIES = {
     Severity.ERROR: Look("Error", "close-circle", "error"),
@@ -83,7 +84,7 @@ _SUFFIXES = {
     ".dev": DEVICE,
     ".res": RESOURCE,
     ".toml": STUDY,
-    ".contract": Look("Contract", "shield-check-outline", "adapter"),
+    ".contract": CONTRACT,
 }
 
 

@@ -1,4 +1,4 @@
-"""Pictures of a network, a chart or an interface, as SVG, PNG or PDF. They need no display."""
+"""Pictures of a network, a chart, an interface or a contract, as SVG, PNG or PDF. They need no display."""
 
 from __future__ import annotations
 
@@ -18,12 +18,15 @@ from PySide6.QtWidgets import QApplication, QGraphicsScene
 
 from blockwright.editor.canvas.scene import Diagram
 from blockwright.editor.chart.ecc import ChartScene
+from blockwright.editor.contract.scene import contract_picture
 from blockwright.editor.dialogs import choose_new_file
 from blockwright.editor.navigation import Stop, follow, network_of, parts_of
 from blockwright.editor.network.preview import block_scene
 from blockwright.editor.network.scene import NetworkScene
 from blockwright.editor.theme import LIGHT, Colors
 from blockwright.editor.workspace import is_installed
+from blockwright.model.contracts import SUFFIX as CONTRACT_SUFFIX
+from blockwright.model.contracts import read_contract
 from blockwright.model.diagnostics import InputError, did_you_mean, refusal
 from blockwright.model.elements import BlockKind, BlockType, Device, Element, Instance, SystemDefinition
 from blockwright.model.files.disk import write_atomically
@@ -87,10 +90,13 @@ def export_picture(
     libraries: Iterable[Path] = (),
     drawing: Drawing | None = None,
 ) -> list[str]:
-    """Draw a model, or the model of a study. Returns remarks for the user."""
+    """Draw a model, the model of a study, or a contract. Returns remarks for the user."""
+    if file.suffix.lower() == CONTRACT_SUFFIX:
+        _refuse_inputs(output, file)
+        save_picture(_contract_scene(file, root, drawing), output, format_)
+        return []
     study = study_for(file)
-    if output.exists() and any(path.exists() and output.samefile(path) for path in (file, study.model)):
-        raise refusal("unwritable", "This file is an input of the command.", "Choose another name.", output)
+    _refuse_inputs(output, file, study.model)
     project = Project(study.model, (*libraries, *study.libraries))
     document = project.open(study.model)
     root, remarks = root or study.root, []
@@ -100,6 +106,18 @@ def export_picture(
     assert isinstance(stop.document, Document) and stop.subject is not None
     save_picture(scene_of(project, stop.document, stop.subject, drawing), output, format_)
     return remarks
+
+
+def _refuse_inputs(output: Path, *inputs: Path) -> None:
+    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+        raise refusal("unwritable", "This file is an input of the command.", "Choose another name.", output)
+
+
+def _contract_scene(file: Path, root: str | None, drawing: Drawing | None) -> Diagram:
+    if root or drawing not in (None, Drawing.CHART):
+        raise refusal("no-picture", "A contract has only its chart.", "Leave out --root and --diagram.", file)
+    ensure_application()
+    return contract_picture(read_contract(file).text)
 
 
 def _default_root(content: Element) -> str:
@@ -212,7 +230,7 @@ def install(window: Window) -> None:
             return
         path = view.document.path
         folder = Path.home() if path is None or is_installed(path) else path.parent
-        stem = re.sub(r"\W", "_", getattr(view.subject, "name", "")) or "picture"
+        stem = re.sub(r"\W", "_", getattr(view.subject, "name", path.stem if path else "")) or "picture"
         choose_new_file(window, "Export Picture", folder / f"{stem}.{format_}", lambda chosen: write(scene, chosen))
 
     def write(scene: QGraphicsScene, path: Path) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 from itertools import accumulate, chain
 from pathlib import Path
+from typing import TypeGuard
 
 from PySide6.QtCore import QObject, Signal
 
@@ -15,6 +16,8 @@ from blockwright.editor.history import History
 from blockwright.editor.navigation import Selection, Target, counterpart, follow, trail_to
 from blockwright.editor.runner import Runner
 from blockwright.editor.studies import Studies, diagnose_study, is_study_file
+from blockwright.model.contracts import SUFFIX as CONTRACT_SUFFIX
+from blockwright.model.contracts.warnings import diagnose_text
 from blockwright.model.diagnostics import Diagnostic, InputError, Span, refusal
 from blockwright.model.edits.edit import Edit
 from blockwright.model.elements import Element
@@ -34,6 +37,11 @@ Change = Edit | Callable[[], Edit]
 def is_installed(path: Path | None) -> bool:
     """Whether a file came with the program, and so must never be written."""
     return path is not None and path.resolve().is_relative_to(INSTALLATION)
+
+
+def is_contract(document: Stored | None) -> TypeGuard[TextDocument]:
+    path = document.path if isinstance(document, TextDocument) else None
+    return path is not None and path.suffix.lower() == CONTRACT_SUFFIX
 
 
 def explain(error: InputError) -> str:
@@ -236,6 +244,8 @@ class Workspace(QObject):
     def diagnose(self, document: Stored) -> list[Diagnostic]:
         if isinstance(document, Document):
             return list(diagnose(self.project, document, self.studies.ignored(document)))
+        if is_contract(document):
+            return diagnose_text(document.text, document.path)
         return diagnose_study(self.project, document, self.studies.model_of(document))
 
     # The user's attention

@@ -1,4 +1,4 @@
-"""The dialog that makes a new type or system."""
+"""The dialog that makes a new type, system or contract."""
 
 from __future__ import annotations
 
@@ -12,11 +12,14 @@ from blockwright.editor import dialogs, kinds
 from blockwright.editor.kinds import BLOCK_KINDS, Look
 from blockwright.editor.widgets import column, label, row, surface, tool_button
 from blockwright.editor.workspace import Workspace, explain, is_installed
+from blockwright.model.contracts import SUFFIX as CONTRACT_SUFFIX
 from blockwright.model.diagnostics import InputError
+from blockwright.model.edits.contracts import new_contract_text
 from blockwright.model.elements import BlockKind, BlockType
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import check_name
 from blockwright.model.files.templates import OtherKind
+from blockwright.model.files.text import TextDocument
 from blockwright.model.project.index import Origin
 
 if TYPE_CHECKING:
@@ -24,7 +27,7 @@ if TYPE_CHECKING:
 
 
 class Template(NamedTuple):
-    kind: BlockKind | OtherKind
+    kind: BlockKind | OtherKind | None  # None for a contract, which is a text
     look: Look
     suffix: str
     purpose: str
@@ -56,6 +59,7 @@ TEMPLATES = (
         "A data type with a fixed set of named values.",
     ),
     Template(OtherKind.CONSTANTS, kinds.CONSTANTS, ".gcf", "Named values that every block can use."),
+    Template(None, kinds.CONTRACT, CONTRACT_SUFFIX, "Which actions may pass. It becomes an enforcer block."),
 )
 
 
@@ -65,7 +69,7 @@ def suffix_of(document: Document) -> str:
     return (
         document.path.suffix
         if document.path
-        else next((each.suffix for each in TEMPLATES if each.kind is kind), ".dtp")
+        else next((each.suffix for each in TEMPLATES if kind and each.kind is kind), ".dtp")
     )
 
 
@@ -137,8 +141,12 @@ class NewDocumentDialog(dialogs.FormDialog):
             return reason
         if is_installed(path) and not is_installed(workspace.project.folder):
             return "That folder belongs to the program. Choose one of your own."
-        document = Document.new(template.kind, name, path.resolve())
-        if template.runs:
+        document = (
+            TextDocument.new(new_contract_text(name), path.resolve())
+            if template.kind is None
+            else Document.new(template.kind, name, path.resolve())
+        )
+        if template.runs and isinstance(document, Document):
             workspace.create(document)
         else:
             workspace.add(document)

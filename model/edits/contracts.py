@@ -22,7 +22,7 @@ from blockwright.model.st.tokens import Kind, Token, tokenize
 FIRST_STATE = "s0"
 
 
-def new_contract_text(name: str, actions: Sequence[Action] = ()) -> str:
+def new_contract_text(name: str, actions: Sequence[Action] = (Action("Tick", {}),)) -> str:
     """A contract that forwards everything."""
     rules = [f"{FIRST_STATE} -> {FIRST_STATE} {Verb.FORWARD} {it.name}" for it in actions]
     lines = [f"contract {name}", *(it.declaration for it in actions), f"initial {FIRST_STATE}"]
@@ -100,11 +100,11 @@ def _comments(text: str) -> Counter[str]:
 
 
 def place(document: TextDocument, states: Mapping[str, Point], vias: Mapping[int, Point], label: str = "Move") -> Edit:
-    """An arrow's point is kept only if its source has a place."""
+    """An arrow that is left out loses its point, and so does one whose source has no place."""
 
     def change(draft: _Draft) -> None:
         draft.places |= {name.lower(): point for name, point in states.items()}
-        draft.vias = [vias.get(index, via) for index, via in enumerate(draft.vias)]
+        draft.vias = [vias.get(index) for index in range(len(draft.vias))]
 
     return _edit(label, document, change)
 
