@@ -6,13 +6,12 @@ import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from blockwright.api.results import Diagnostic, Error, Model, Step
 from blockwright.model import diagnostics
-from blockwright.model.diagnostics import InputError, did_you_mean, refusal
+from blockwright.model.diagnostics import InputError, refusal
 
 if TYPE_CHECKING:
     from blockwright.engine.subject import Subject
@@ -21,7 +20,6 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = AnyPath | Iterable[AnyPath]
 Texts: TypeAlias = str | Iterable[str]
 Literal: TypeAlias = bool | int | float | str
-_Choice = TypeVar("_Choice", bound=StrEnum)
 
 
 def paths_of(given: Paths) -> list[Path]:
@@ -40,14 +38,6 @@ def stimuli_of(given: AnyPath | Iterable[Mapping[str, Literal]] | None) -> Path 
     if given is None or isinstance(given, str | os.PathLike):
         return None if given is None else Path(given)
     return [{name: literal_of(value) for name, value in row.items()} for row in given]
-
-
-def one_of(choices: type[_Choice], given: str, what: str) -> _Choice:
-    try:
-        return choices(given.lower())
-    except ValueError:
-        hint = did_you_mean(given, choices) or f"Choose one of {', '.join(choices)}."
-        raise refusal("bad-value", f"There is no {what} '{given}'.", hint) from None
 
 
 def not_negative(**numbers: float | None) -> None:

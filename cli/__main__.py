@@ -1,6 +1,16 @@
-"""`python -m blockwright.cli`."""
+"""The `blockwright` program, and `python -m blockwright.cli`."""
 
-from blockwright.cli.main import main
+import sys
+
+
+def start() -> None:
+    try:
+        from blockwright.cli.main import main
+    except KeyboardInterrupt:  # before any command is there to answer it
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(130)
+    main()
+
 
 if __name__ == "__main__":
-    main()
+    start()

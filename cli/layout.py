@@ -24,7 +24,8 @@ def layout(
     from blockwright.model.study import study_for
 
     study = study_for(file)
-    spare(output, study.file)
+    study.require_model()
+    spare(output, study.file, is_model=True)
     project = Project(study.model, (*(libraries or ()), *study.libraries))
     document = project.open(study.model)
     edit = lay_out(document, pins_from(project, document))

@@ -3,17 +3,32 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from blockwright.model.diagnostics import InputError, one_of
 from blockwright.model.files.disk import spare as spare
 from blockwright.model.study import Semantics
 
 if TYPE_CHECKING:
     from blockwright.engine.subject import Subject
+
+
+def choosing(choices: type[StrEnum], what: str) -> Callable[[str], StrEnum]:
+    """A parser that, unlike typer's own, suggests the nearest choice."""
+
+    def parse(given: str) -> StrEnum:
+        try:
+            return one_of(choices, given, what)
+        except InputError as error:
+            raise typer.BadParameter(f"{error.diagnostics[0].message} {error.diagnostics[0].hint}") from None
+
+    return parse
+
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A model file or a study.", show_default=False)]
 Root = Annotated[
@@ -21,7 +36,12 @@ Root = Annotated[
 ]
 SemanticsOption = Annotated[
     Semantics | None,
-    typer.Option("--semantics", case_sensitive=False, help="The execution model; by default the study's, or event."),
+    typer.Option(
+        "--semantics",
+        parser=choosing(Semantics, "execution model"),
+        metavar="|".join(Semantics),
+        help="The execution model; by default the study's, or event.",
+    ),
 ]
 Libraries = Annotated[list[Path] | None, typer.Option("--lib", metavar="DIR", help="A folder of types. Repeatable.")]
 Json = Annotated[bool, typer.Option("--json", help="Write JSON.")]

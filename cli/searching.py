@@ -13,6 +13,7 @@ import typer
 
 from blockwright.analysis.budget import MEGABYTE, Limits, Progress
 from blockwright.analysis.verdicts import EngineName
+from blockwright.cli.options import choosing
 
 DEFAULT = Limits()
 
@@ -26,7 +27,15 @@ def _confidence(value: float) -> float:
 Properties = Annotated[
     list[str] | None, typer.Option("-p", "--property", help="A property, in place of the study's. Repeatable.")
 ]
-Engine = Annotated[EngineName, typer.Option("--engine", case_sensitive=False, help="What decides the properties.")]
+Engine = Annotated[
+    EngineName,
+    typer.Option(
+        "--engine",
+        parser=choosing(EngineName, "engine"),
+        metavar="|".join(EngineName),
+        help="What decides the properties.",
+    ),
+]
 MaxStates = Annotated[int, typer.Option("--max-states", min=1, metavar="N", help="Give up after N states.")]
 MaxSeconds = Annotated[float, typer.Option("--max-seconds", min=0, metavar="S", help="Give up after S seconds.")]
 MaxMemory = Annotated[int, typer.Option("--max-memory", min=1, metavar="MB", help="Give up at this much memory.")]

@@ -26,7 +26,7 @@ def validate(
     ] = None,
     junit: Annotated[Path | None, typer.Option("--junit", metavar="FILE", help="Also write JUnit XML.")] = None,
 ) -> None:
-    """Find the errors in models and studies, and what is suspect in them."""
+    """Find what is wrong or suspect in models and studies."""
     from blockwright.engine import validation
     from blockwright.model.codes import known_codes
 

@@ -29,7 +29,7 @@ from blockwright.model.contracts import SUFFIX as CONTRACT_SUFFIX
 from blockwright.model.contracts import read_contract
 from blockwright.model.diagnostics import InputError, did_you_mean, refusal
 from blockwright.model.elements import BlockKind, BlockType, Device, Element, Instance, SystemDefinition
-from blockwright.model.files.disk import write_atomically
+from blockwright.model.files.disk import spare, write_atomically
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
 from blockwright.model.study import study_for
@@ -92,11 +92,11 @@ def export_picture(
 ) -> list[str]:
     """Draw a model, the model of a study, or a contract. Returns remarks for the user."""
     if file.suffix.lower() == CONTRACT_SUFFIX:
-        _refuse_inputs(output, file)
+        spare(output, file)
         save_picture(_contract_scene(file, root, drawing), output, format_)
         return []
     study = study_for(file)
-    _refuse_inputs(output, file, study.model)
+    spare(output, file, study.model)
     project = Project(study.model, (*libraries, *study.libraries))
     document = project.open(study.model)
     root, remarks = root or study.root, []
@@ -106,11 +106,6 @@ def export_picture(
     assert isinstance(stop.document, Document) and stop.subject is not None
     save_picture(scene_of(project, stop.document, stop.subject, drawing), output, format_)
     return remarks
-
-
-def _refuse_inputs(output: Path, *inputs: Path) -> None:
-    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
-        raise refusal("unwritable", "This file is an input of the command.", "Choose another name.", output)
 
 
 def _contract_scene(file: Path, root: str | None, drawing: Drawing | None) -> Diagram:

@@ -14,7 +14,7 @@ from blockwright.model.assembly import resolve
 from blockwright.model.codes import identity, ignored_by
 from blockwright.model.diagnostics import Diagnostic, InputError, Severity, refusal
 from blockwright.model.elements import SystemDefinition
-from blockwright.model.files.disk import read_text
+from blockwright.model.files.disk import is_folder, read_text
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
 from blockwright.model.project.folders import Folders, absolute
@@ -74,7 +74,7 @@ class _Validation:
 
     def add(self, path: Path) -> None:
         top = self._folders.absolute(path)
-        if not top.is_dir():
+        if not is_folder(top):
             self.shown.setdefault(top, path)
             self._tops.setdefault(top, None)
             return
@@ -178,8 +178,7 @@ class _Validation:
         from blockwright.engine.lowering import lower
         from blockwright.engine.subject import subject_of
 
-        if not study.model.exists():
-            raise study.refusal("model", f"The model '{study.model}' does not exist.", "Its path starts at the study.")
+        study.require_model()
         project = self._project(top, study.libraries)
         document = project.open(absolute(study.model))
         found += diagnose(project, document)

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 if TYPE_CHECKING:
     from blockwright.model.elements import Element
+
+_Choice = TypeVar("_Choice", bound=StrEnum)
 
 
 class Severity(StrEnum):
@@ -58,8 +60,21 @@ def refusal(code: str, message: str, hint: str = "", file: Path | None = None, l
     return InputError(Diagnostic(Severity.ERROR, code, message, hint, file, line))
 
 
+def one_of(choices: type[_Choice], given: str, what: str) -> _Choice:
+    """The choice that a user named, in any letter case."""
+    try:
+        return choices(given.lower())
+    except ValueError:
+        hint = did_you_mean(given, choices) or f"Choose one of {', '.join(choices)}."
+        raise refusal("bad-value", f"There is no {what} '{given}'.", hint) from None
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """The known name that is most like `name` in any letter case, or "" when none is near."""
+    spellings = {candidate.lower(): candidate for candidate in known}
+    return next((spellings[near] for near in get_close_matches(name.lower(), spellings, n=1)), "")
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A hint that names the nearest known name, or "" when none is near."""
-    spellings = {candidate.lower(): candidate for candidate in known}
-    nearest = get_close_matches(name.lower(), spellings, n=1)
-    return f"Did you mean '{spellings[nearest[0]]}'?" if nearest else ""
+    return f"Did you mean '{near}'?" if (near := nearest(name, known)) else ""

@@ -13,7 +13,7 @@ from typing import TypeAlias, TypeVar
 
 from blockwright.model.datatypes import MILLISECOND
 from blockwright.model.diagnostics import InputError, did_you_mean, refusal
-from blockwright.model.files.disk import is_file, read_text
+from blockwright.model.files.disk import is_file, is_folder, nearest_file, read_text
 from blockwright.model.values import parse_duration
 
 SUFFIX = ".toml"
@@ -77,6 +77,11 @@ class Study:
         word = re.compile(rf"^[^#]*(?<![\w.]){re.escape(about)}(?!\w)", re.IGNORECASE)
         line = next((number for number, text in enumerate(self.text.splitlines(), 1) if word.match(text)), None)
         return refusal("bad-study", message, hint, self.file, line)
+
+    def require_model(self) -> None:
+        if self.file and not is_file(self.model) and not is_folder(self.model):
+            hint = nearest_file(self.model) or "Its path starts at the study."
+            raise self.refusal("model", f"The model '{self.model}' does not exist.", hint)
 
 
 def study_for(path: Path) -> Study:
@@ -186,10 +191,10 @@ class _Reader:
 
         return {path: read(path, leaf) for path, leaf in leaves("", self._table(key, value))}
 
-    def _wrong(self, key: str, value: object, wanted: str) -> InputError:
+    def _wrong(self, key: str, value: object, wanted: str, hint: str = "") -> InputError:
         found = json.dumps(value, ensure_ascii=False, default=str)
         misplaced = key.lower() in Study.__slots__ and not wanted.startswith(("a text", "a table", "true", "one of"))
-        hint = "A key of the study itself goes above the first [table]." if misplaced and key != "tick" else ""
+        hint = "A key of the study itself goes above the first [table]." if misplaced and key != "tick" else hint
         return self._refusal(key, f"'{key}' must be {wanted}, not {found}.", hint)
 
     def _table(self, key: str, value: object) -> Mapping[str, object]:
@@ -221,7 +226,8 @@ class _Reader:
         try:
             return choices(self._text(key, value).lower())
         except ValueError:
-            raise self._wrong(key, value, f"one of {', '.join(choices)}") from None
+            hint = did_you_mean(str(value), choices)
+            raise self._wrong(key, value, f"one of {', '.join(choices)}", hint) from None
 
     def _duration(self, key: str, value: object) -> int:
         try:

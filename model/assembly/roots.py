@@ -44,9 +44,16 @@ def resolve(namespace: Namespace, root: str | None = None, replacements: Mapping
     if chosen is None:
         choices = names(namespace) or [content.name]
         listed = ", ".join(choices[:_SHOWN_CHOICES]) + (", ..." if len(choices) > _SHOWN_CHOICES else "")
-        hint = did_you_mean(wanted, choices) or f"Choose one of: {listed}."
+        hint = did_you_mean(wanted, [*choices, *_block_paths(namespace)]) or f"Choose one of: {listed}."
         raise refusal("unknown-root", f"There is nothing called '{wanted}' to run.", hint, namespace.document.path)
     return replace(chosen, warnings=assembly.finish())
+
+
+def _block_paths(namespace: Namespace) -> list[str]:
+    """Those of the blocks in the document itself, any of which can be a root."""
+    return [
+        ".".join((*path, block.name)) for path, network in namespace.document.networks() for block in network.instances
+    ]
 
 
 def _of_type(assembly: Assembly, namespace: Namespace, wanted: str) -> Root | None:

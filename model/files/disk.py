@@ -15,7 +15,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
-from blockwright.model.diagnostics import InputError, refusal
+from blockwright.model.diagnostics import InputError, nearest, refusal
+from blockwright.model.files.suffixes import SOURCE_SUFFIXES
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -95,6 +96,22 @@ def is_file(path: Path) -> bool:
     return os.path.isfile(path)  # noqa: PTH113
 
 
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112
+
+
+def nearest_file(missing: Path) -> str:
+    """A hint that names the file beside it with the nearest name, or "" when none is near."""
+    try:
+        beside = {
+            near.stem: near.name for near in missing.parent.iterdir() if missing.suffix.lower() in near.suffix.lower()
+        }
+    except (OSError, ValueError):
+        return ""
+    stem = nearest(missing.stem, beside)
+    return f"Did you mean '{beside[stem]}'?" if stem and beside[stem] != missing.name else ""
+
+
 def read_bytes(path: Path, *, allow_empty: bool = False) -> bytes:
     try:
         status = path.stat()
@@ -106,7 +123,7 @@ def read_bytes(path: Path, *, allow_empty: bool = False) -> bytes:
             raise refusal("unreadable", message, file=path)
         data = path.read_bytes()
     except FileNotFoundError as error:
-        raise refusal("unreadable", "The file does not exist.", file=path) from error
+        raise refusal("unreadable", "The file does not exist.", nearest_file(path), path) from error
     except (OSError, ValueError) as error:
         raise refusal("unreadable", f"The file cannot be read: {_cause(error)}.", file=path) from error
     if not data and not allow_empty:
@@ -141,13 +158,19 @@ def line_end_of(text: str) -> str:
     return max(counts, key=counts.__getitem__)
 
 
-def spare(output: Path, *inputs: Path | None) -> None:
-    """Refuses an output that would replace one of a command's own inputs."""
+def spare(output: Path, *inputs: Path | None, is_model: bool = False) -> None:
+    """Refuses an output that would replace one of a command's inputs, or any model unless it is one itself.
+
+    It also refuses one that plainly cannot be written, so a command asks before its work.
+    """
     with _writing(output):
+        _require_replaceable(output)
         is_input = output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs)
+    hint = "Choose another name for the output."
     if is_input:
-        hint = "Choose another name for the output."
         raise refusal("unwritable", "This file is an input of the command.", hint, output)
+    if not is_model and output.suffix.lower() in SOURCE_SUFFIXES and is_file(output):
+        raise refusal("unwritable", "This is a model, a study or a contract, and it would be lost.", hint, output)
 
 
 def write_atomically(path: Path, data: bytes | str) -> None:
@@ -222,10 +245,7 @@ class _Replacement:
     def prepare(self, *, reversible: bool) -> None:
         if self._is_stream:
             return
-        if self._target.is_dir():
-            raise IsADirectoryError(errno.EISDIR, "It is a folder")
-        if self._existed and not (os.access(self._target, os.W_OK) and self._target.stat().st_mode & 0o222):
-            raise PermissionError(errno.EACCES, "It is read-only")
+        _require_replaceable(self._target)
         if not self._target.parent.exists():
             self._target.parent.mkdir(parents=True, exist_ok=True)
         self._scraps = [self._new, self._old]
@@ -281,6 +301,15 @@ class _Replacement:
         for scrap in self._scraps:
             with suppress(OSError):
                 scrap.unlink()
+
+
+def _require_replaceable(target: Path) -> None:
+    if target.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "It is a folder")
+    if target.is_file() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+        raise PermissionError(errno.EACCES, "It is read-only")
+    if obstacle := next(filter(is_file, target.parents), None):
+        raise NotADirectoryError(errno.ENOTDIR, f"'{obstacle.name}' is a file, not a folder")
 
 
 class _File(io.FileIO):

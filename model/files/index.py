@@ -12,10 +12,7 @@ from blockwright.model.files import tags
 from blockwright.model.files.disk import read_bytes
 from blockwright.model.files.markup import Source
 from blockwright.model.files.reader import package_of
-
-MODEL_SUFFIXES = frozenset(
-    {".fbt", ".sub", ".app", ".adp", ".fct", ".dtp", ".dt", ".gcf", ".atp", ".sys", ".dev", ".res", ".seg"}
-)
+from blockwright.model.files.suffixes import MODEL_SUFFIXES
 
 
 class Header(NamedTuple):

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from blockwright.model.files.index import MODEL_SUFFIXES
+from blockwright.model.files.suffixes import MODEL_SUFFIXES
 
 # A folder that nobody named is searched only this far, in case it is no project after all.
 MAX_FOLDERS = 10_000

@@ -10,6 +10,7 @@ from pathlib import Path
 from blockwright.model import builtin
 from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.elements import Network
+from blockwright.model.files.disk import is_folder, nearest_file
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
 from blockwright.model.project import roots
@@ -51,7 +52,7 @@ class Project:
         self._namespaces: dict[Document, Namespace] = {}
         self._index = Index(self._documents.get)
         self.opened_at = None if path is None else absolute(path)
-        self._top = absolute(path) if path is not None and path.is_dir() else None
+        self._top = absolute(path) if path is not None and is_folder(path) else None
         self.folder = self._top or (None if path is None else self._index.home(absolute(path).parent))
         self.libraries = tuple(libraries)
 
@@ -63,8 +64,13 @@ class Project:
     def libraries(self, folders: Iterable[Path]) -> None:
         folders = tuple(folders)
         for folder in folders:
-            if not folder.is_dir():
-                raise refusal("unreadable", "This library folder does not exist.", "Check its path.", folder)
+            if not is_folder(folder):
+                raise refusal(
+                    "unreadable",
+                    "This library folder does not exist.",
+                    nearest_file(folder) or "Check its path.",
+                    folder,
+                )
         self._libraries = tuple(dict.fromkeys(map(absolute, folders)))
         self._namespaces.clear()
 
