@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from blockwright.editor import pictures
 from blockwright.editor.checking import panel as checking
+from blockwright.editor.contract import feature as contracts
 from blockwright.editor.contract import view as contract_view
 from blockwright.editor.debugger import feature as debugger
 from blockwright.editor.docks import inspector, library, problems, project_tree
@@ -41,6 +42,7 @@ FEATURES = (
     pictures.install,
     debugger.install,
     checking.install,
+    contracts.install,
     safety.install,
     # These come last: they close menus and toolbars, or list what the others added.
     palette.install,

@@ -38,3 +38,50 @@ def click_line_end(view, line):
     cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock)
     editor.click(view.editor.viewport(), view.editor.cursorRect(cursor).center())
     view.editor.setFocus()
+
+
+PLANT = """<?xml version="1.0" encoding="UTF-8"?>
+<FBType Name="Line">
+  <InterfaceList>
+    <EventInputs>
+      <Event Name="Sample"><With Var="Level"/></Event>
+      <Event Name="Open"/>
+    </EventInputs>
+    <InputVars><VarDeclaration Name="Level" Type="BOOL"/></InputVars>
+  </InterfaceList>
+  <FBNetwork>
+    <FB Name="sensor" Type="E_D_FF" x="600" y="200"/>
+    <FB Name="sorter" Type="E_SWITCH" x="3000" y="200"/>
+    <FB Name="door" Type="E_SR" x="3000" y="1400"/>
+    <EventConnections>
+      <Connection Source="Sample" Destination="sensor.CLK"/>
+      <Connection Source="sensor.EO" Destination="sorter.EI"/>
+      <Connection Source="Open" Destination="door.S"/>
+    </EventConnections>
+    <DataConnections>
+      <Connection Source="Level" Destination="sensor.D"/>
+      <Connection Source="sensor.Q" Destination="sorter.G"/>
+    </DataConnections>
+  </FBNetwork>
+</FBType>
+"""
+HOLD = """\
+contract Hold
+action EO(Q: BOOL) from sensor
+action Open
+capacity 2
+initial shut
+
+shut -> shut buffer EO
+shut -> open forward Open
+open -> open forward EO
+open -> open forward Open
+"""
+
+
+def open_plant(window, folder, **contracts):
+    """The page of a small network, beside these contracts."""
+    for name, text in contracts.items():
+        (folder / f"{name}.contract").write_text(text, encoding="utf-8")
+    (folder / "Line.fbt").write_text(PLANT, encoding="utf-8")
+    return editor.open_page(window, folder / "Line.fbt").view
