@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,6 +21,7 @@ from blockwright.model.stimuli import Records, parse_table, table_of
 from blockwright.model.values import parse_duration, parse_value
 
 STEP, TIME, AFTER, CHOOSE = "step", "time", "after", "choose"
+TURN = "#turn"  # the variable of the cyclic dispatcher
 DEFAULT_LIMIT = 100_000
 
 
@@ -125,6 +127,7 @@ class Script:
         self._faults = {fault_column(name): name for name in system.faults}
         self._chosen: int | None = None
         self._between_rounds = True
+        self._turns = next((it.labels for it in system.variables if it.name == TURN), ())
 
     def run(
         self, limit: int | None = DEFAULT_LIMIT, until: int | None = None, ticks_on: bool = False
@@ -167,12 +170,33 @@ class Script:
                 break
         return simulator.pending
 
+    def free_run(self, limit: int | None, until: int | None) -> tuple[float, float]:
+        """A number of steps and a time, short of both of which `run` needs no row, if it ticks on."""
+        number, row = self.simulator.current.number, self.rows[0] if self.rows else None
+        last, horizon = math.inf if limit is None else limit, math.inf if until is None else until + 1
+        if self._system.semantics == "sync":
+            ticks = math.inf if until is None else until // (self._system.tick or 1)
+            return min(last, ticks, (self._tick_of(row) or 0) - 1 if row else math.inf) - number, math.inf
+        if self.simulator.time >= horizon or (row and (self._interrupts(row) or row.choose in self._turns)):
+            return 0, horizon
+        if row:
+            last, horizon = min(last, math.inf if row.after is None else row.after), min(horizon, row.time or 0)
+        return last - number, horizon
+
+    def _tick_of(self, row: Row) -> int | None:
+        return row.tick if row.tick is not None or row.time is None else -(-row.time // (self._system.tick or 1))
+
     def _interrupts(self, row: Row) -> bool:
         """Whether a row is due although the network may not be at rest."""
         on_time = (row.time or 0) <= self.simulator.time
         if row.after is not None:
             return on_time and row.after <= self.simulator.current.number
+        if row.choose in self._turns:
+            return on_time and self._turn() == row.choose
         return on_time and row.time is not None and self._system.semantics == "cyclic" and self._between_rounds
+
+    def _turn(self) -> str:
+        return self._turns[int(str(self.simulator.state[self.simulator.interpreter.position[TURN]]))]
 
     def _prepare_tick(self, until: int | None) -> bool:
         number, length = self.simulator.current.number + 1, self._system.tick or 1
@@ -181,7 +205,7 @@ class Script:
         first = True
         while self.rows:
             row = self.rows[0]
-            tick = row.tick if row.tick is not None or row.time is None else -(-row.time // length)
+            tick = self._tick_of(row)
             if (tick > number if tick is not None else not first) or (row.tick is None and not first):
                 break
             self.apply(self.rows.popleft())
@@ -191,6 +215,9 @@ class Script:
     def apply(self, row: Row) -> None:
         """Data first, and then the events in interface order."""
         system, simulator = self._system, self.simulator
+        if row.choose in self._turns and self._turn() != row.choose and not simulator.choices():
+            simulator.force({TURN: self._turns.index(row.choose)})  # the turns before it have nothing to do
+            self._between_rounds = False
         events = [path for path in row.values if path in system.controls and system.controls[path].is_event]
         for path, value in row.values.items():
             if path in events:

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cache, partial
+from itertools import islice
 
 from blockwright.engine.confirmation import ExactRun
 from blockwright.engine.debug.breakpoints import Breakpoint, Test
@@ -57,6 +58,7 @@ class Session:
         self.history = History(self.interpreter, self.simulator.current)
         self.breakpoints: dict[Breakpoint, Test] = {}
         self.held: dict[str, Value] = {}  # forced again before every step
+        self._given: list[Row] = []  # since the step on show, which no step has recorded yet
         self.settable = columns(self.system)
         self._script = Script(self.simulator)
         self.columns = Columns(self.interpreter, self.history)
@@ -88,6 +90,7 @@ class Session:
 
     def seek(self, number: int) -> None:
         self.simulator.restore(self.history[max(0, min(number, self.last))])
+        self._given.clear()
 
     def back(self) -> None:
         self.seek(self.step.number - 1)
@@ -107,6 +110,7 @@ class Session:
         assert not self.fixed
         self._branch()
         self._script.apply(Row({path: value}))
+        self._given.append(Row({path: value}, time=self.simulator.time))
 
     def hold(self, path: str, value: Value) -> None:
         """Forces a value, now and before every later step, until it is taken out of `held`."""
@@ -145,6 +149,7 @@ class Session:
                     self._script.apply(Row({path: value}))
             self.history.append(self._script.step(command))
             self.columns.take(self.step)
+            self._given.clear()
         return next((Halt(point) for point, test in self.breakpoints.items() if test(before, self.step)), None)
 
     def run(
@@ -246,12 +251,24 @@ class Session:
 
     def rows(self) -> list[Row]:
         """The stimuli that give this run."""
-        system, steps = self.system, self.history.steps()
+        return self._transcript(self.last)[0]
+
+    def _transcript(self, last: int) -> tuple[list[Row], int | None]:
+        """The stimuli up to a step, and how many steps a run takes for them, if that is known."""
+        system = self.system
+        steps: Iterable[Step] = islice(self.history.steps(), last + 1)
         if self.fixed and self.subject.semantics is Semantics.EVENT and system.approximations:
             exact = ExactRun(self.subject, system)
-            if exact.follow(None if it.move.command == FORCE else it.move for it in self.history.steps(1) if it.move):
-                system, steps = exact.system, iter(exact.steps)
-        return list(Transcriber(system).of_run(steps))
+            moves = (it.move for it in islice(self.history.steps(1), last) if it.move)
+            if exact.follow(None if move.command == FORCE else move for move in moves):
+                system, steps = exact.system, exact.steps
+            else:  # timers that keep time cannot do this, so the stimuli make them expire while time stands still
+                steps = (replace(step, time=0) for step in steps)
+        transcriber = Transcriber(system)
+        rows = list(transcriber.of_run(steps))
+        if not self.fixed:
+            return rows, last
+        return rows, None if self.subject.semantics is Semantics.CYCLIC else transcriber.counted
 
     def stimuli(self) -> str:
         return stimuli_text(map(Transcriber(self.system).cells, self.rows()))
@@ -272,13 +289,18 @@ class Session:
             self.subject = subject
             return self
         session.history.report = self.history.report
-        rows, same = self.rows(), subject.semantics is self.subject.semantics
+        (rows, length), same = self._transcript(self.last), subject.semantics is self.subject.semantics
         kept = (replace(row, values=session._fitting(row, self)) for row in rows)
         loose = (replace(row, after=None, choose="") for row in kept if row.values)
-        session.play(kept if same else loose, self.last if same and not self.fixed else None if rows else self.last)
+        session.play(kept if same else loose, length if same else None if rows else self.last)
         if session._sync and rows and not same:
             session.run(self.last, grain=Grain.REST)  # ticks end with the stimuli, before their effects are seen
-        session.seek(self.step.number if self.step.number < self.last else session.last)
+        shown = self._transcript(self.step.number)[1] if self.fixed and same else None
+        session.seek(session.last if self.step.number == self.last else self.step.number if shown is None else shown)
+        for row in self._given:
+            for path, value in session._fitting(row, self).items():
+                session.wait_until(row.time or 0)
+                session.give(path, value)
         session.history.report = None
         session.held = session._fitting(Row(self.held), self)
         for point in self.breakpoints:

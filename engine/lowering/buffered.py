@@ -229,7 +229,7 @@ class Buffered(ABC):
         if node.has_network:
             return self._deliver(Pin(node.path, event, True))
         if node.nature is Nature.STAND_IN:
-            return default_answer(node, event, self.values, self.send) if self.builder.running else ()
+            return default_answer(self.builder, node, event, self.values, self.send) if self.builder.running else ()
         if node.block.service in TIMERS:
             return self.timers.react(node, event)
         return self.channels.react(node, event, self._publish(node) if node.block.service is Service.PUBLISH else ())

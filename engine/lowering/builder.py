@@ -32,6 +32,10 @@ from blockwright.model.diagnostics import InputError
 from blockwright.model.resolved import Nature
 
 
+def silence_column(instance: str) -> str:
+    return f"silent({instance})"
+
+
 class Purpose(Enum):
     RUN = auto()  # exact timers, a clock, default answers from stand-ins, and a way to fire every event
     CHECK = auto()  # stand-ins are free, and so are timers if the system has inputs
@@ -59,6 +63,13 @@ class Builder:
         self.approximations: list[str] = []
         self.assumptions: list[str] = []
         self.clock = self.declare("#clock", TIME, 0, Role.CLOCK) if self.running or self._reads_time() else None
+        self.silenced = {it: self._silencer(it) for it in self.nodes if self.running and it.nature is Nature.STAND_IN}
+
+    def _silencer(self, stand_in: Node) -> Var:
+        """Lets a stimulus switch the default answers off."""
+        silent = self.flag(f"{stand_in.path}#silent", Role.INPUT, stand_in.path)
+        self.controls[silence_column(stand_in.path)] = Control(False, (silent,))
+        return silent
 
     def _reads_time(self) -> bool:
         stages = [stage for block in {node.block for node in self.nodes} for stage in block.stages]

@@ -118,6 +118,7 @@ class Queued(Buffered):
                 builder.approximations.append("A running timer may expire whenever the environment may act.")
         if isinstance(timers, ExactTimers) and builder.running:
             timers.add_pause()
+            timers.add_early_expiries(lambda node: self.post(self.news(node)))
             self._outside.add_firing()
         else:
             self._outside.add_one_at_a_time(self._may_act, self._fire, at_rest)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from blockwright.engine.flatten import Node, Pin
 from blockwright.engine.lowering.builder import Builder
 from blockwright.engine.system import Role
-from blockwright.model.code import FALSE, TRUE, Body, Expr, Var, all_of, assign, compare, converted, when
+from blockwright.model.code import FALSE, TRUE, Body, Expr, Var, all_of, assign, compare, converted, negation, when
 from blockwright.model.conversions import Fit, conversion
 from blockwright.model.resolved import Service
 
@@ -27,13 +27,13 @@ def reply_to(node: Node, event: str) -> str | None:
     return next(iter(outputs.values())) if only_pair else None
 
 
-def default_answer(node: Node, event: str, values: Values, send: Send) -> Body:
+def default_answer(builder: Builder, node: Node, event: str, values: Values, send: Send) -> Body:
     reply = reply_to(node, event)
     if reply is None:
         return ()
     qi, qo = values[node.path].get("QI"), values[node.path].get("QO")
     echo = (assign(qo, qi),) if qi and isinstance(qo, Var) and qi.type == qo.type else ()
-    return (*echo, *send(node, reply))
+    return when(negation(builder.silenced[node]), (*echo, *send(node, reply)))
 
 
 class Channels:

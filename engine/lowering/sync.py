@@ -207,7 +207,7 @@ class Synchronous:
         for pin in node.event_pins(False):
             yield from when(self._offered[pin], (Note(Happening.EMITTED, node.path, pin.name),))
         for event, there in present.items() if self._builder.running else ():
-            yield from when(there, default_answer(node, event, self._values, self._send))
+            yield from when(there, default_answer(self._builder, node, event, self._values, self._send))
 
     def _outbox(self, publisher: Node) -> tuple[Var, dict[str, Expr]]:
         """A publication waits for one tick, as an event does."""

@@ -158,3 +158,16 @@ def test_after_an_edit_the_run_is_replayed_on_the_new_model(folder):
         session.forward()
     edited = session.replayed_on(load(application(folder, ["a: Relay x=2"])))
     assert (edited.value("a.y"), edited.value("a.n")) == (2, 2)
+
+
+@pytest.mark.parametrize("semantics", Semantics)
+def test_stimuli_given_since_the_last_step_outlive_an_edit(folder, semantics):
+    session = Session(load(application(folder, ["a: Relay x=1"]), semantics=semantics))
+    session.give("a.EI")
+    session.forward()
+    session.give("a.n", 40)
+    session.give("a.EI")
+    edited = session.replayed_on(load(application(folder, ["a: Relay x=2"]), semantics=semantics))
+    assert (edited.step.number, edited.value("a.n")) == (1, 40)
+    edited.forward()
+    assert edited.value("a.n") == 41
