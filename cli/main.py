@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
 import sys
@@ -9,6 +10,7 @@ from collections.abc import Callable
 from difflib import get_close_matches
 from functools import wraps
 from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -22,6 +24,7 @@ from blockwright.cli.export import export
 from blockwright.cli.layout import layout
 from blockwright.cli.options import say
 from blockwright.cli.query import query
+from blockwright.cli.report import report
 from blockwright.cli.simulate import simulate
 from blockwright.cli.sweep import sweep
 from blockwright.cli.validate import validate
@@ -37,6 +40,7 @@ COMMANDS: list[Callable[..., None]] = [
     query,
     compare,
     sweep,
+    report,
     cutsets,
     export,
     enforce,
@@ -79,6 +83,8 @@ def _report(error: BaseException) -> int:
     match error:
         case BrokenPipeError():
             return PIPE_CLOSED
+        case OSError(errno=errno.EINVAL, filename=None) if os.name == "nt":  # a closed pipe, as Windows tells it
+            return PIPE_CLOSED
         case KeyboardInterrupt():
             say("Interrupted.")
             return INTERRUPTED
@@ -93,6 +99,21 @@ def _report(error: BaseException) -> int:
     return BAD_INPUT
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"Blockwright {version('blockwright')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_a_command(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
 for _command in COMMANDS:
     app.command()(_guarded(_command))
 
@@ -102,7 +123,7 @@ def _with_command(arguments: list[str]) -> list[str]:
     if not arguments:
         return ["edit"]
     first, names = arguments[0], [command.__name__ for command in COMMANDS]
-    if first in names or first in ("-h", "--help"):
+    if first in names or first in ("-h", "--help", "--version"):
         return arguments
     misspelt = get_close_matches(first.lower(), names) and not Path(first).suffix and not Path(first).exists()
     return arguments if misspelt else ["edit", *arguments]
@@ -112,4 +133,11 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of a user's names
             stream.reconfigure(errors="backslashreplace")
-    app(_with_command(sys.argv[1:] if arguments is None else arguments), prog_name="blockwright")
+    try:
+        app(_with_command(sys.argv[1:] if arguments is None else arguments), prog_name="blockwright")
+    except OSError as error:  # while writing the help, which no command's guard sees
+        sys.exit(_report(error))
+    except SystemExit as end:
+        if end.code == 1 and isinstance(end.__context__, BrokenPipeError):  # typer's own answer to that
+            sys.exit(PIPE_CLOSED)
+        raise

@@ -6,10 +6,12 @@ import gc
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import ClassVar, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from blockwright.analysis.budget import Progress
 from blockwright.model.diagnostics import InputError
 
 Result = TypeVar("Result")
@@ -48,6 +50,15 @@ class Task(QObject):
         if time.monotonic() - self._reported > _SECONDS_BETWEEN_REPORTS:
             self._reported = time.monotonic()
             self.progressed.emit(done / total if total else -1.0, text)
+
+    def watchers(self) -> tuple[Callable[[Progress], None], Callable[[], bool]]:
+        """The `progress` and `cancelled` of an analysis, which asks for itself and then stops its child processes."""
+
+        def tell(progress: Progress) -> None:
+            with suppress(Cancelled):
+                self.report(text=progress.text)
+
+        return tell, lambda: self.cancelled
 
     def run(
         self, work: Callable[[Task], Result], done: Callable[[Result], object], failed: Callable[[Exception], object]

@@ -43,9 +43,14 @@ def load(
     path: Path, *, root: str | None = None, semantics: Semantics | None = None, libraries: Iterable[Path] = ()
 ) -> Subject:
     """Reads a model or a study. The arguments go before what the study says."""
+    return subject_of(*open_model(path, root, semantics, libraries))
+
+
+def open_model(
+    path: Path, root: str | None, semantics: Semantics | None, libraries: Iterable[Path]
+) -> tuple[Project, Document, Study]:
     study = study_for(path)
-    if study.model != path and not study.model.exists():
-        raise study.refusal("model", f"The model '{study.model}' does not exist.", "Its path starts at the study.")
+    study.require_model()
     study = replace(
         study,
         root=root or study.root,
@@ -53,7 +58,7 @@ def load(
         libraries=(*libraries, *study.libraries),
     )
     project = Project(study.model, study.libraries)
-    return subject_of(project, project.open(study.model), study)
+    return project, project.open(study.model), study
 
 
 def subject_of(project: Project, document: Document, study: Study) -> Subject:

@@ -56,7 +56,7 @@ def _content(document: Stored) -> Element | None:
     return document.content if isinstance(document, Document) else None
 
 
-def _runs(document: Stored, _: Element | None) -> bool:
+def runs(document: Stored, _: Element | None) -> bool:
     content = _content(document)
     if isinstance(content, e.BlockType):
         return document.path is not None and content.kind not in (BlockKind.ADAPTER, BlockKind.FUNCTION)
@@ -106,7 +106,7 @@ VIEWS = (
         _PARTS,
         whole=True,
     ),
-    ViewKind(STUDY_VIEW, "flask-outline", StudyView, _runs, whole=True),
+    ViewKind(STUDY_VIEW, "flask-outline", StudyView, runs, whole=True),
     ViewKind("XML", "xml", SourceView, lambda _, subject: type(subject) is e.Definition),
     ViewKind("Text", "file-document-outline", TextView, lambda document, _: isinstance(document, TextDocument)),
 )

@@ -1,0 +1,1 @@
+"""The safety report: what is gathered for it, and the page that it becomes."""

@@ -1,0 +1,69 @@
+"""Faults and their effects in words, the same in the report and in the editor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from blockwright.model.study import Fault
+from blockwright.model.values import format_duration
+
+if TYPE_CHECKING:
+    from blockwright.analysis.safety.cutsets import CutSet
+    from blockwright.analysis.safety.ranking import Importance
+    from blockwright.analysis.safety.sweep import Sweep
+
+
+def duration_text(nanoseconds: int) -> str:
+    return format_duration(nanoseconds).removeprefix("T#")
+
+
+def effect_text(fault: Fault) -> str:
+    return "The event is lost" if fault.stuck is None else f"Stuck at {fault.stuck}"
+
+
+def likelihood_text(fault: Fault) -> str:
+    return f"{fault.rate:.9g} per hour" if fault.probability is None else chance_text(fault.probability)
+
+
+def repair_text(fault: Fault) -> str:
+    return chance_text(fault.repair) if fault.repair else "Never"
+
+
+def chance_text(probability: float) -> str:
+    return f"{probability:.9g} in each tick"
+
+
+def members_text(cut_set: CutSet) -> str:
+    return " + ".join(cut_set.faults) or "No fault"
+
+
+def kind_text(cut_set: CutSet) -> str:
+    size = len(cut_set.faults)
+    return {0: "Needs no fault", 1: "Single point of failure"}.get(size, f"{size} faults together")
+
+
+def share_text(importance: Importance) -> str:
+    """How the result changes without the fault. Only all of it is 100%, and only none of it is 0%."""
+    if importance.share is None:
+        return "no change" if importance.fall == 0 else "unknown"
+    percent, mark = 100 * abs(importance.share), "~" if importance.without.estimate else ""
+    if not percent:
+        return f"{mark}no change"
+    figure = f"{percent:,.0f}" if percent >= 100 else "99.9" if percent > 99.9 else f"{percent:.3g}"
+    return f"{mark}{'-' if importance.share > 0 else '+'}{figure}%"
+
+
+def curve_remarks(curve: Sweep) -> Iterator[str]:
+    """What a reader could not tell from the line alone."""
+    verdicts = [verdict for point in curve.points for verdict in point.verdicts]
+    if not curve.complete:
+        yield f"{len(curve.points)} of {curve.planned} points are finished."
+    if undecided := [verdict for verdict in verdicts if verdict.result is None]:
+        yield f"Undecided and left out: {len(undecided)} of {len(verdicts)} values. {undecided[0].reason}"
+    if endless := sum(verdict.result == float("inf") for verdict in verdicts):
+        yield f"Infinite and left out: {endless} of {len(verdicts)} values."
+    if estimates := [verdict.estimate for verdict in verdicts if verdict.estimate]:
+        yield f"Hollow marks are estimates, with their {100 * estimates[0].confidence:.10g}% intervals."
+    if any(not estimate.hits for estimate in estimates):
+        yield "A triangle is only an upper bound: no run came to the hazard."

@@ -1,0 +1,1 @@
+"""Faults on the diagram, what they lead to, and the safety report."""
