@@ -44,6 +44,7 @@ _FEW_BLOCKS, _FEW_STEPS = 60, 2000  # up to here work is done at once, and beyon
 
 class Debugger(QObject):
     opened = Signal()  # a run began where there was none, or another took its place
+    stopped = Signal()  # there was a run, and now there is none
     replaced = Signal()  # `run` is another object, or None
     moved = Signal()  # another moment is on show, or the same one was given a stimulus
     setup_changed = Signal()
@@ -98,6 +99,7 @@ class Debugger(QObject):
     def _prefer(self, model: Document, semantics: Semantics) -> None:
         with suppress(InputError):
             self.setup_of(model).semantics = {self.workspace.studies.study(model).semantics: semantics}
+        self.status_changed.emit()
         self.status_changed.emit()
 
     def tell(self, notice: str) -> None:
@@ -162,11 +164,13 @@ class Debugger(QObject):
     def stop(self) -> None:
         self.player.pause()
         self._replay_soon.stop()
-        self._run, self._outdated, self.stale = None, False, ""
+        ran, self._run, self._outdated, self.stale = self._run is not None, None, False, ""
         if task := self._task:
             self._task = None
             task.cancel()
         self.replaced.emit()
+        if ran:
+            self.stopped.emit()
         self.tell("")
 
     def use_semantics(self, semantics: Semantics) -> None:

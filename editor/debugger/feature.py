@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
-from PySide6.QtWidgets import QApplication, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QDockWidget, QSplitter, QTabWidget, QWidget
 
 from blockwright.editor.canvas.view import Canvas
 from blockwright.editor.debugger.commands import Commands
@@ -37,7 +37,7 @@ def debugger_of(window: Window) -> Debugger:
 
 
 class Docks(QObject):
-    """The debugger's panels. They come forward when a run opens."""
+    """The debugger's panels. They come forward when a run opens, and give way again when it stops."""
 
     def __init__(self, debugger: Debugger) -> None:
         super().__init__(debugger)
@@ -64,9 +64,11 @@ class Docks(QObject):
         self._plots_dock = window.add_dock("Plots", surface("panel", self._plots_column), _BOTTOM, "chart-line", False)
         self._incidents_dock = window.add_dock("Incidents", self.incidents, _BOTTOM, "alert-outline", False)
         self._why_dock = window.add_dock("Why", self.explanations, _BOTTOM, "help-circle-outline", False)
+        self._in_front: list[QDockWidget] = []  # the other panels that were on show before the run
         self.explanations.answered.connect(self._show_answer)
         self.incidents.counted.connect(self._count_incidents)
         debugger.opened.connect(self._come_forward)
+        debugger.stopped.connect(self._give_way)
         debugger.replaced.connect(self._follow_run)
 
     def _run_panel(self) -> QWidget:
@@ -96,11 +98,22 @@ class Docks(QObject):
         canvas = view.findChild(Canvas) if view else None
         if canvas and canvas.visible_rect().contains(canvas.extent):
             QTimer.singleShot(0, canvas, partial(_keep_in_view, canvas))
+        self._in_front = [it for it in self._window.panels.docks if not it.visibleRegion().isEmpty()]
         for dock in (self._run_dock, self._plots_dock):
             self._window.show_dock(dock)
         QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         height = max(self._plots_dock.height(), min(_PLOTS_HEIGHT, self._window.height() // 3))
         self._window.resizeDocks([self._plots_dock], [height], Qt.Orientation.Vertical)
+
+    def _give_way(self) -> None:
+        """With no run these panels are empty. A panel that the user has brought forward since stays there."""
+        own = (self._run_dock, self._plots_dock, self._incidents_dock, self._why_dock)
+        shown = [dock for dock in own if not dock.visibleRegion().isEmpty()]
+        covered = {other for dock in shown for other in self._window.tabifiedDockWidgets(dock)}
+        for dock in own:
+            dock.hide()
+        for dock in covered.intersection(self._in_front).difference(own):
+            dock.raise_()
 
     def _choose_signals(self) -> None:
         self._window.show_dock(self._run_dock)

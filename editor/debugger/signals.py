@@ -19,6 +19,7 @@ from blockwright.engine.debug.outline import Entry, Kind
 
 NAME, VALUE, PLOT = range(3)
 _MOST_FOUND = 300
+_STAND_IN = ("help-box-outline", "warning")
 _LOOKS = {
     (Kind.BLOCK, False): ("chip", "data"),
     (Kind.EVENT, True): ("flash-outline", "event"),
@@ -43,6 +44,7 @@ class SignalTree(Tree[Entry]):
         self.editor: QLineEdit | None = None
         self.setColumnCount(3)
         self.setIndentation(12)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # paths differ at their ends
         self.setItemDelegate(QStyledItemDelegate(self))
         self.setAccessibleName("Signals")
         self.header().setStretchLastSection(False)
@@ -74,20 +76,29 @@ class SignalTree(Tree[Entry]):
         if self._query:
             self._add_entries(None, islice(outline.search(self._query), _MOST_FOUND), whole=True)
         else:
-            given = outline.environment()
+            given: dict[str, list[Entry]] = {}
+            for entry in outline.environment():
+                given.setdefault(entry.instance, []).append(entry)
             inner = [entry for entry in outline.inside("") if not entry.is_input]
             state = [outline.root] if outline.channel(outline.root) else []
-            for title, entries in (("Inputs", given), ("Faults", outline.faults), ("Model", state + inner)):
-                if entries:
-                    group = self.add(None, None, QIcon(), title)
-                    group.setFont(NAME, ui_font(12, bold=True))
-                    self._add_entries(group, entries, whole=True)
-                    group.setExpanded(True)
+            self._add_group("Inputs", given.pop("", []))
+            for instance, entries in given.items():
+                self._add_group(instance, entries, f"{instance}\nA stand-in: {run.session.system.stand_ins[instance]}")
+            self._add_group("Faults", outline.faults)
+            self._add_group("Model", state + inner)
         for row in self.rows():
             if row.value and row.value.path in opened:
                 row.setExpanded(True)
         self.verticalScrollBar().setValue(scrolled)
         self.refresh()
+
+    def _add_group(self, title: str, entries: list[Entry], stand_in_tip: str = "") -> None:
+        if entries:
+            group = self.add(None, None, icon(*_STAND_IN) if stand_in_tip else QIcon(), title, tip=stand_in_tip)
+            group.setFont(NAME, ui_font(12, bold=True))
+            group.setFirstColumnSpanned(True)
+            self._add_entries(group, entries)
+            group.setExpanded(True)
 
     def _add_entries(self, parent: QTreeWidgetItem | None, entries: Iterable[Entry], *, whole: bool = False) -> None:
         run = self._debugger.run
@@ -97,10 +108,11 @@ class SignalTree(Tree[Entry]):
                 f"\nA stand-in: {reason}" if reason else ""
             )
             name = entry.path if whole and entry.instance else entry.name
-            look = ("help-box-outline", "warning") if reason else _LOOKS[entry.kind, entry.is_input]
+            look = _STAND_IN if reason else _LOOKS[entry.kind, entry.is_input]
             row = self.add(parent, entry, icon(*look), name, tip=tip)
             if entry.kind is Kind.BLOCK and entry.path:
                 row.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
+                row.setFirstColumnSpanned(bool(run and not run.outline.channel(entry)))
 
     def _populate(self, item: QTreeWidgetItem) -> None:
         entry, run = self.value(item), self._debugger.run

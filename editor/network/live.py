@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsItem, QStyleOptionG
 from blockwright.editor.canvas.drawing import READABLE, detail, font, pen, text_width
 from blockwright.editor.canvas.gestures import OVERLAY
 from blockwright.editor.network.blocks import BlockItem
-from blockwright.editor.network.parts import Port, label, paint_labels
+from blockwright.editor.network.parts import Port, fitting_font, label, paint_labels
 from blockwright.editor.network.scene import Host, NetworkScene
 from blockwright.editor.network.wires import WireItem
 from blockwright.editor.theme import faded, icon
@@ -182,7 +182,7 @@ class _Overlay(QGraphicsItem):
         self._scene = scene
         self._host = host
         self.facts = _Facts((), (), "", False)
-        self._pills: list[tuple[QRectF, str]] = []
+        self.pills: list[tuple[QRectF, str]] = []
         self._marks: list[tuple[QRectF, Mark]] = []
         self._bounds = QRectF()
 
@@ -190,7 +190,7 @@ class _Overlay(QGraphicsItem):
         if facts == self.facts:
             return
         self.prepareGeometryChange()
-        self.facts, self._pills, self._marks = facts, [], []
+        self.facts, self.pills, self._marks = facts, [], []
         gaps: defaultdict[Port | None, float] = defaultdict(lambda: 6.0)
         for port, mark in facts.marks:
             box = port.beside(_MARK, _MARK, gaps[port]) if port else QRectF(gaps[None] - 19, 3, _MARK, _MARK)
@@ -199,13 +199,12 @@ class _Overlay(QGraphicsItem):
         for port, text in facts.values:
             width = min(text_width(text[:80], font(10)), _LONGEST_VALUE) + 9
             written = self._host.values.get(port) if isinstance(self._host, BlockItem) else None
-            self._pills.append((port.beside(max(width, written.width() if written else 0), 14, gaps[port]), text))
+            self.pills.append((port.beside(max(width, written.width() if written else 0), 14, gaps[port]), text))
         if facts.state and isinstance(self._host, BlockItem):
-            form = self._host.form
-            width = min(text_width(facts.state, font(10)) + 14, form.width + 20)
-            self._pills.append((QRectF((form.width - width) / 2, form.height + 6, width, 14), facts.state))
+            neck = self._host.type_box()  # inside the block, where no wire and no caption can be
+            self.pills.append((QRectF(neck.left() + 1, neck.center().y() - 7, neck.width() - 2, 14), facts.state))
         self._bounds = self._host.boundingRect()
-        for box, _ in (*self._pills, *self._marks):
+        for box, _ in (*self.pills, *self._marks):
             self._bounds |= box + QMarginsF(1, 1, 1, 1)
 
     def boundingRect(self) -> QRectF:
@@ -221,14 +220,14 @@ class _Overlay(QGraphicsItem):
             painter.strokePath(self._host.body_path(), pen(colors.active, 2.2))
         if detail(painter) < READABLE:
             return
-        for box, text in self._pills:
+        for box, text in self.pills:
             quiet = text == "FALSE"
             painter.setPen(pen(colors.border if quiet else faded(colors.active, 0.7)))
             painter.setBrush(colors.panel if quiet else colors.active_fill)
             painter.drawRoundedRect(box, 4, 4)
-            line = label(
-                text, font(10), box.adjusted(4, 0, -4, 0), Qt.AlignmentFlag.AlignHCenter, "muted" if quiet else "text"
-            )
+            room = box.adjusted(3, 0, -3, 0)
+            face = fitting_font([text], room.width(), 10) if text is self.facts.state else font(10)
+            line = label(text, face, room, Qt.AlignmentFlag.AlignHCenter, "muted" if quiet else "text")
             paint_labels(painter, [line], colors)
         for box, mark in self._marks:
             _, name, token = mark.value

@@ -39,7 +39,7 @@ class Sheet(QGraphicsWidget):
         self.box.disableAutoRange()
         self.axis = pg.AxisItem("bottom", linkView=self.box, parent=self, maxTickLength=4)
         self.axis.setStyle(tickFont=font(11), maxTickLevel=0, hideOverlappingLabels=True)
-        self.axis.tickStrings = lambda values, _scale, _spacing: [f"{value:,.0f}" for value in values]
+        self.axis.tickStrings = lambda values, _scale, _spacing: list(map(self.tick_text, values))
         self.axis.setFlag(QGraphicsItem.GraphicsItemFlag.ItemStacksBehindParent)
         self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemClipsChildrenToShape)
         self.geometryChanged.connect(self._arrange)
@@ -98,6 +98,21 @@ class Sheet(QGraphicsWidget):
     def remove_button(self, row: QRectF) -> QRectF:
         return QRectF(2, row.center().y() - 9, 18, 18)
 
+    def _flag(self, moment: int) -> QRectF:
+        """The cursor's number, on the axis."""
+        width = text_width(f"{moment:,}", font(11, bold=True)) + 14
+        left = min(round(self.x_of(moment)) - width / 2, self.rect().right() - width)
+        return QRectF(left, self.field().bottom() + 3, width, AXIS_HEIGHT - 5)
+
+    def tick_text(self, step: float) -> str:
+        """A number that the cursor's would cut into is left out."""
+        text, (first, last) = f"{step:,.0f}", self.span
+        if self.moment is None or not first <= self.moment <= last:
+            return text
+        flag = self._flag(self.moment)
+        clear = abs(self.x_of(step) - flag.center().x()) > (flag.width() + text_width(text, font(11))) / 2 + 2
+        return text if clear else ""
+
     def _arrange(self) -> None:
         field = self.field()
         self.box.setGeometry(field)
@@ -132,21 +147,19 @@ class Sheet(QGraphicsWidget):
         painter.setPen(hairline(colors.border))
         painter.drawLine(field.topLeft(), field.bottomLeft())
         if self.moment is not None and first <= self.moment <= last:
-            self._paint_cursor(painter, round(self.x_of(self.moment)), f"{self.moment:,}")
+            self._paint_cursor(painter, self.moment)
 
-    def _paint_cursor(self, painter: QPainter, x: int, text: str) -> None:
-        bottom, face = self.field().bottom(), font(11, bold=True)
+    def _paint_cursor(self, painter: QPainter, moment: int) -> None:
+        x, bottom, flag = round(self.x_of(moment)), self.field().bottom(), self._flag(moment)
         painter.setPen(hairline(self.colors.accent))
         painter.drawLine(QPointF(x, 0), QPointF(x, bottom + 4))
-        width = text_width(text, face) + 14
-        flag = QRectF(min(x - width / 2, self.rect().right() - width), bottom + 3, width, AXIS_HEIGHT - 5)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(pen(self.colors.panel, 2))
         painter.setBrush(self.colors.accent)
         painter.drawRoundedRect(flag, 5, 5)
         painter.setPen(self.colors.on_accent)
-        painter.setFont(face)
-        painter.drawText(flag, Qt.AlignmentFlag.AlignCenter, text)
+        painter.setFont(font(11, bold=True))
+        painter.drawText(flag, Qt.AlignmentFlag.AlignCenter, f"{moment:,}")
 
     def _paint_name(self, painter: QPainter, index: int, row: QRectF, ink: QColor) -> None:
         colors, lane, width = self.colors, self.lanes[index], self.field().left()

@@ -146,7 +146,7 @@ def test_a_stand_ins_outputs_are_among_the_inputs(window, tmp_path):
     path = composite(tmp_path, "Top", ["s: Sensor", "d: Door"], ["s.IND -> d.PUSH"], ["s.level -> d.force"])
     bench = Bench(window, path)
     bench.step()
-    assert texts(bench.docks.signals, 0)[:3] == [("Inputs",), ("s.IND",), ("s.level",)]
+    assert texts(bench.docks.signals, 0)[:3] == [("s",), ("IND",), ("level",)]
     bench.click_signal("s.level")
     type_text("1\n")
     bench.click_signal("s.IND")

@@ -320,3 +320,28 @@ def test_closing_the_model_ends_its_run(doors):
     doors.workspace.close(doors.document)
     assert doors.debugger.run is None
     assert not doors.docks.plots.isVisible()
+
+
+def test_a_state_badge_stays_inside_its_block(boiler):
+    boiler.step()
+    [block] = [it for it in boiler.view.scene.blocks.values() if it.figure.name == "flow_1oo2"]
+    pills = (pill for child in block.childItems() for pill in getattr(child, "pills", ()))
+    [box] = [box for box, text in pills if text == "VOTE"]
+    assert block.outline().contains(box)
+
+
+def test_the_axis_leaves_out_the_number_under_the_cursor(boiler):
+    boiler.step(20)
+    assert [boiler.plot.sheet.tick_text(step) for step in (10, 20)] == ["10", ""]
+
+
+def test_after_stop_the_panels_of_before_are_in_front_again(boiler):
+    def in_front():
+        QApplication.processEvents()
+        return {dock.objectName() for dock in boiler.window.panels.docks if not dock.visibleRegion().isEmpty()}
+
+    before = in_front()
+    boiler.step()
+    assert {"Run", "Plots"} <= in_front() - before
+    trigger(boiler.window, "Stop")
+    assert in_front() == before
