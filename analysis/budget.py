@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 MEGABYTE = 1 << 20
+OUT_OF_MEMORY = "The computer's memory ran out."
 _REPORT_EVERY = 0.1  # seconds
 
 

@@ -17,7 +17,7 @@ from blockwright.model.code import FALSE, TRUE
 from blockwright.model.datatypes import default
 
 _LISTED_AT_ONCE = 4096  # combinations of inputs; with more, sampling and the solver are usually the quicker way
-_QUICK_STAGES = 2
+_QUICK_STAGES = 3
 
 
 def _denies_a_loss(formula: Formula) -> bool:
@@ -64,7 +64,7 @@ class Inquiry:
         numbers = self._open()
         search = self._search(numbers, _LISTED_AT_ONCE)
         most = max(map(picks.combinations, search.space.system.commands), default=0)
-        self._advance(search, numbers, budget.share(0.3), 1 if most > _LISTED_AT_ONCE else _QUICK_STAGES)
+        self._advance(search, numbers, budget.share(0.3), 2 if most > _LISTED_AT_ONCE else _QUICK_STAGES)
         if not self._open() or (search.space.exhausted and most <= _LISTED_AT_ONCE):
             return
         search.stopped = ""
@@ -94,7 +94,8 @@ class Inquiry:
             search = Search(
                 replace(system, commands=commands), [self._formulas[n] for n in numbers], False, _LISTED_AT_ONCE
             )
-            search.advance(budget)
+            while not search.over and search.stages < _QUICK_STAGES and None in (it.result for it in search.answers):
+                search.advance(budget)
             for number, answer in zip(numbers, search.answers, strict=True):
                 if answer.result is False and answer.run and None not in answer.run.moves:
                     self._record([number], [answer], EngineName.EXPLICIT)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from blockwright.analysis.budget import Budget, Limits, Progress
 from blockwright.analysis.builtin import Inquiry
 from blockwright.analysis.counting import counted
-from blockwright.analysis.explicit.space import StateSpace
+from blockwright.analysis.explicit.generator import StateSpace
 from blockwright.analysis.health import health_check
 from blockwright.analysis.inputs import require_possible
 from blockwright.analysis.safety import estimates
@@ -190,7 +190,7 @@ class _Round:
             inquiry = Inquiry(self._system, formulas, self._subject.study.fairness, len(needed)).run(engine, budget)
             self._answers.update(zip(formulas, zip(inquiry.answers, inquiry.engines, strict=True), strict=True))
             self.spaces += [search.space for search in inquiry.searches[:1]]
-            self.remarks += inquiry.remarks
+            self.remarks += [*inquiry.remarks, *(it.space.remark for it in inquiry.searches if it.space.remark)]
 
     def _ask_outside(
         self, asked: Sequence[Property], engine: EngineName, budget: Budget

@@ -9,10 +9,9 @@ import numpy as np
 from blockwright.analysis.budget import Budget, Stopped
 from blockwright.analysis.existential import existential
 from blockwright.analysis.explicit import picks
-from blockwright.analysis.explicit.generator import generator
+from blockwright.analysis.explicit.generator import StateSpace
 from blockwright.analysis.explicit.graph import Mask
 from blockwright.analysis.explicit.search import Benches
-from blockwright.analysis.explicit.space import StateSpace
 from blockwright.engine.formulas import Formula, atoms, happenings
 from blockwright.engine.system import System
 from blockwright.engine.walk import written
@@ -43,7 +42,7 @@ def counted(
         if space is None or space.edges().unfinished.any():
             if any(picks.combinations(command) > most for command in system.commands):
                 return None, None
-            space = generator(system, happenings(atoms([deadlock] if deadlock else [])))
+            space = StateSpace(system, happenings(atoms([deadlock] if deadlock else [])))
             space.grow(budget, effort)
         if not space.exhausted:
             return None, None

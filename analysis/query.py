@@ -11,17 +11,18 @@ import numpy as np
 
 from blockwright.analysis.budget import Budget, Stopped
 from blockwright.analysis.counting import states_where
-from blockwright.analysis.explicit.generator import generator
+from blockwright.analysis.explicit.generator import StateSpace
+from blockwright.analysis.explicit.graph import Graph
 from blockwright.analysis.explicit.search import how_far, too_wide
-from blockwright.analysis.explicit.space import StateSpace
 from blockwright.analysis.inputs import require_possible
 from blockwright.analysis.trust import needs_fairness, without_fairness
 from blockwright.engine import formulas as f
 from blockwright.engine.formulas import Logic, atoms, happenings
 from blockwright.engine.interpreter import Interpreter
 from blockwright.engine.lowering import lower
+from blockwright.engine.passes.slicing import completed
 from blockwright.engine.questions import expression, resolve
-from blockwright.engine.steps import Step
+from blockwright.engine.steps import Move, Step
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import System
 from blockwright.engine.traces.records import Recorder
@@ -62,7 +63,7 @@ class Query:
         variables = tuple(replace(it, transient=False) if it.name in named else it for it in system.variables)
         self.system = replace(system, variables=variables)
         watched = happenings(atoms([asked.formula, self.deadlock, *map(f.Atom, _firings(system))]))
-        self.space: StateSpace = generator(self.system, watched, exprs)
+        self.space = StateSpace(self.system, watched, exprs)
         self.doubt = ""  # why there may be other matches than these, or these may not all be real
         try:
             self.space.grow(budget.share(_GENERATING), math.inf)
@@ -95,6 +96,14 @@ class Query:
         """Nearest to the start first."""
         describe = self.describer()
         return map(describe, np.flatnonzero(self.matching).tolist())
+
+    def way_to(self, state: int) -> list[Move | None]:
+        """The moves of a shortest run to that state."""
+        edges = self.space.edges()
+        graph = Graph(edges.offsets, edges.targets)
+        routes = graph.shortest(graph.mask_of(state), np.ones(graph.size, np.bool_))
+        ends = ((graph.sources[edge], graph.targets[edge], edges.labels[edge]) for edge in routes.edges(0))
+        return [move and completed(self.system, move) for move in (self.space.move(*map(int, it)) for it in ends)]
 
     def describer(self) -> Callable[[int], Match]:
         interpreter, recorder = Interpreter(self.system), Recorder(self.system)

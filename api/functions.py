@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from blockwright.api import crossing
 from blockwright.api.crossing import AnyPath, Literal, Paths, Texts, public_errors, remark
 from blockwright.api.results import Model, Report, Step, Validation, Verdict
+from blockwright.model.diagnostics import Severity, one_of, refusal
 
 if TYPE_CHECKING:
     from blockwright.analysis import verdicts
@@ -22,7 +23,7 @@ def load(file: AnyPath, *, root: str | None = None, semantics: str | None = None
     from blockwright.model.study import Semantics
 
     with public_errors():
-        chosen = None if semantics is None else crossing.one_of(Semantics, semantics, "execution model")
+        chosen = None if semantics is None else one_of(Semantics, semantics, "execution model")
         loaded = subject.load(Path(file), root=root, semantics=chosen, libraries=crossing.paths_of(libraries))
     return crossing.public_model(loaded)
 
@@ -31,7 +32,6 @@ def validate(paths: Paths, *, libraries: Paths = (), ignore: Texts = ()) -> Vali
     """The errors and warnings of files, studies and folders. A file that cannot be read is one of the errors."""
     from blockwright.engine import validation
     from blockwright.model.codes import known_codes
-    from blockwright.model.diagnostics import Severity, refusal
 
     with public_errors():
         if not (named := crossing.paths_of(paths)):
@@ -62,12 +62,11 @@ def simulate(
 
 
 def _steps(run: Run) -> Iterator[Step]:
-    from blockwright.api.outputs import with_incidents_told
     from blockwright.engine.traces.records import Recorder
 
     recorder = Recorder(run.system)
     with public_errors():
-        for step in with_incidents_told(run.steps(), remark):
+        for step in run.steps(remark):
             yield crossing.public_step(recorder.record(step))
     remark(*run.closing_remarks())
 
@@ -91,7 +90,7 @@ def check(
     limits = limits if max_seconds is None else replace(limits, seconds=max_seconds)
     with public_errors():
         crossing.not_negative(max_states=max_states, max_seconds=max_seconds)
-        report = decide(subject, asked, crossing.one_of(EngineName, engine, "engine"), limits)
+        report = decide(subject, asked, one_of(EngineName, engine, "engine"), limits)
     remark(*report.remarks)
     return Report(verdicts=tuple(map(_verdict, report.verdicts)), states=report.states, passed=report.status == 0)
 

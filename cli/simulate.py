@@ -38,7 +38,6 @@ def simulate(
     libraries: Libraries = None,
 ) -> None:
     """Run a model, and write its steps."""
-    from blockwright.api.outputs import with_incidents_told
     from blockwright.engine.run import Plan, Run
     from blockwright.engine.traces.records import Recorder
     from blockwright.engine.traces.text import Narrator
@@ -55,7 +54,7 @@ def simulate(
                 print(describe(step))
             yield step
 
-    trace = shown(with_incidents_told(run.steps(), say))
+    trace = shown(run.steps(say, every=not last or output is not None))
     if output:
         spare(output, subject.study.model, subject.study.file, stimuli)
         _write(output, recorder, trace)

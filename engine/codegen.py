@@ -97,6 +97,11 @@ def _endless(place: Place | None) -> Exception:
     )
 
 
+def guard_place(arm: Arm, otherwise: Place | None) -> Place | None:
+    """The guard of an ECC transition has the place of the note which says that it fired."""
+    return next((it.place for it in arm.body if isinstance(it, Note) and it.kind is Happening.FIRED), otherwise)
+
+
 class Generator:
     def __init__(self, position: Mapping[str, int]) -> None:
         self._position = position
@@ -237,9 +242,7 @@ class Generator:
     def _if(self, arms: tuple[Arm, ...], otherwise: Body, depth: int, pad: str) -> Iterator[str]:
         place = self._place
         for position, arm in enumerate(arms[:_WIDEST]):
-            # The guard of an ECC transition has the place of the note which says that it fired.
-            fired = (it.place for it in arm.body if isinstance(it, Note) and it.kind is Happening.FIRED)
-            self._place = next(fired, place)
+            self._place = guard_place(arm, place)
             yield f"{pad}{'elif' if position else 'if'} {self._expr(arm.condition, 0)}:"
             yield from self._block(arm.body, depth + 1)
         if len(arms) > _WIDEST:

@@ -8,7 +8,7 @@ from random import Random
 
 from blockwright.engine.codegen import Context, Generator
 from blockwright.engine.sequential import sequential
-from blockwright.engine.steps import FORCE, Incident, Move, Step
+from blockwright.engine.steps import FORCE, Incident, Move, Step, lost_place
 from blockwright.engine.system import Happening, System, within
 from blockwright.engine.walk import walk
 from blockwright.model.code import Const, Expr, Inline, Place
@@ -91,8 +91,8 @@ class Interpreter:
         incidents = context.incidents
         for note in context.notes:
             if note.kind is Happening.LOST:
-                place = Place(f"event {note.detail}", instance=note.instance)
-                incidents.append(Incident("event-lost", f"The event {note.path} was lost: {note.reason}.", place))
+                message = f"The event {note.path} was lost: {note.reason}."
+                incidents.append(Incident("event-lost", message, lost_place(note)))
         for claim, read in self._claims:
             bounds = claim.low, claim.high
             if not within(read(state), bounds) and (previous is None or within(read(previous.state), bounds)):

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from blockwright.engine.lowering import Purpose, lower
+from blockwright.engine.native.leaping import Leaper
 from blockwright.engine.script import DEFAULT_LIMIT, Row, Script, firing, read_stimuli
 from blockwright.engine.simulator import Simulator
-from blockwright.engine.steps import Step
+from blockwright.engine.steps import Step, Trouble
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import within
 from blockwright.model.diagnostics import refusal
@@ -18,6 +21,7 @@ from blockwright.model.study import Semantics
 from blockwright.model.values import parse_duration
 
 _STAND_INS_NAMED = 8
+_TOLD_OF_EACH = 5  # steps with an incident at one place; the rest are only counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +43,16 @@ class Plan:
         if time is not None and time < 0:
             raise refusal("bad-value", f"'{until}' is not a time to run until.", "Write it as 500ms, 2h or T#1m30s.")
         return cls(tuple(fire), stimuli, steps, time, seed)
+
+
+def _tell(step: Step, counts: Counter[Trouble], say: Callable[[str], None]) -> None:
+    counts.update(dict.fromkeys(((it.code, it.place) for it in step.incidents), 1))
+    told: Counter[Trouble] = Counter()
+    for incident in step.incidents:
+        trouble = incident.code, incident.place
+        told[trouble] += 1
+        if max(counts[trouble], told[trouble]) <= _TOLD_OF_EACH:
+            say(incident.describe(step.number))
 
 
 class Run:
@@ -71,11 +85,25 @@ class Run:
             ):
                 yield f"warning: The stimuli take {path} outside the range that the study assumes. [out-of-range]"
 
-    def steps(self) -> Iterator[Step]:
-        """From step 0. Nothing is kept, so memory stays flat."""
-        yield self.simulator.current
+    def steps(self, say: Callable[[str], None] = lambda warning: None, every: bool = True) -> Iterator[Step]:
+        """From step 0, telling of incidents. Nothing is kept, so memory stays flat.
+
+        Without `every`, compiled code may take steps unseen, though never the last or one with an incident to tell.
+        """
         ticks_on = not self._stimulated or self.plan.steps is not None or self.plan.until is not None
-        yield from self.script.run(self.limit, self.plan.until, ticks_on)
+        counts: Counter[Trouble] = Counter()  # of steps
+        leaper = None if every else Leaper(self.script, lambda trouble: counts[trouble] >= _TOLD_OF_EACH)
+        for step in chain([self.simulator.current], self.script.run(self.limit, self.plan.until, ticks_on)):
+            if step.incidents:
+                _tell(step, counts, say)
+            yield step
+            if leaper and (ticks_on or self.script.rows or not self._sync):
+                leaper.leap(self.limit, self.plan.until)
+        for (code, _), count in (counts + leaper.unheard if leaper else counts).items():
+            if count > _TOLD_OF_EACH:
+                say(f"warning: {count - _TOLD_OF_EACH:,} more like one above were left out. [{code}]")
+        if leaper and leaper.remark:
+            say(leaper.remark)
 
     def closing_remarks(self) -> list[str]:
         number = self.simulator.current.number

@@ -13,6 +13,11 @@ from blockwright.engine.system import Actor, System, fault_chance, within
 from blockwright.model.datatypes import Value
 
 
+def luck_key(seed: int, number: int) -> int:
+    """What seeds the step after the one with this number."""
+    return seed * 1_000_000_007 + number
+
+
 def replay(system: System, moves: Iterable[Move]) -> list[Step]:
     """The steps from step 0. Raises `ValueError` at a move that the system does not allow."""
     interpreter = Interpreter(system)
@@ -144,7 +149,7 @@ class Simulator:
         """Takes `command`, or the one that the seed picks. At rest, the step records only the stimuli."""
         choices = self.choices()
         unsure = len(choices) > 1 or bool(self.system.faults) or self.system.semantics == "sync"
-        rng = Random(self.seed * 1_000_000_007 + self.current.number) if unsure else None
+        rng = Random(luck_key(self.seed, self.current.number)) if unsure else None
         if command not in choices:
             command = (rng.choice(choices) if rng else choices[0]) if choices else FORCE
         assert command is not None

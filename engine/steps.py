@@ -12,6 +12,13 @@ from blockwright.model.datatypes import Value
 FORCE = -1  # the command of a move that only writes its picks
 
 
+Trouble = tuple[str, Place | None]  # the code and the place of an incident
+
+
+def lost_place(note: Note) -> Place:
+    return Place(f"event {note.detail}", instance=note.instance)
+
+
 @dataclass(frozen=True, slots=True)
 class Move:
     """All the choices of one step. A list of moves replays a run on the system that it came from."""

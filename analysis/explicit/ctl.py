@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from blockwright.analysis.existential import needs_run
-from blockwright.analysis.explicit.cycles import Duty, fair_components, fair_cycle
+from blockwright.analysis.explicit.cycles import Duties, fair_components, fair_cycle
 from blockwright.analysis.explicit.graph import ENDLESS, Graph, Mask, Numbers, Routes
 from blockwright.analysis.explicit.kripke import Kripke
 from blockwright.analysis.verdicts import Run
@@ -43,6 +43,7 @@ class Judge:
         self._kripke = kripke
         self._fairness = fairness
         self._generous = generous
+        kripke.graph.afford(1, 0 if edges is None else 8, self)
         self._edges: Numbers | slice = slice(None) if edges is None else np.flatnonzero(edges)
         self._graph: Graph = kripke.graph if edges is None else kripke.graph.only(edges)
         self._unknown = np.zeros(kripke.graph.size, np.bool_) if unknown is None else unknown
@@ -53,7 +54,7 @@ class Judge:
 
     def holds(self, formula: Formula) -> Mask:
         if formula not in self._sets:
-            self._graph.poll()
+            self._graph.afford(1, owner=self)
             self._sets[formula] = self._compute(formula)
         return self._sets[formula]
 
@@ -69,12 +70,14 @@ class Judge:
                 return self.holds(left) | self.holds(right)
             case Exists(Next(operand)):
                 return self._graph.having(self._leading_to(operand)) | self._unknown
-            case Exists(Until(bound=bound) as until):
+            case Exists(Until(bound=None) as until):
+                return self._graph.reaching(*self._ends(until))
+            case Exists(Until(bound=Bound(limit=limit)) as until):
                 cost = self._routes(until).cost
-                return (cost >= 0) & (cost <= (min(bound.limit, ENDLESS) if bound else ENDLESS))
+                return (cost >= 0) & (cost <= np.int64(min(limit, ENDLESS)))
             case Exists(Always(operand, None)):
                 inside = self.holds(operand)
-                return self._graph.shortest((self._cycles(inside) >= 0) | (inside & self._unknown), inside).cost >= 0
+                return self._graph.reaching((self._cycles(inside) >= 0) | (inside & self._unknown), inside)
             case Exists(Always(operand, Bound() as bound)):
                 lasting = self._graph.dearest(self.holds(operand), self._weights(bound, longest=self._generous))
                 return self.holds(Exists(Always(operand))) | (lasting > min(bound.limit, ENDLESS - 1))
@@ -85,24 +88,27 @@ class Judge:
             return self._kripke.leads_to(formula.expr)[self._edges]
         return self.holds(formula)[self._graph.targets]
 
-    def _routes(self, until: Until) -> Routes:
-        # Every finite path goes on to a fair one, so fairness plays no part here.
+    def _ends(self, until: Until) -> tuple[Mask, Mask]:
+        """The goals, and what may come before. Every finite path goes on to a fair one, so fairness plays no part."""
         through = self.holds(until.left)
-        goals = self.holds(until.right) | (through & self._unknown)
+        return self.holds(until.right) | (through & self._unknown), through
+
+    def _routes(self, until: Until) -> Routes:
+        goals, through = self._ends(until)
         if until.bound and until.bound.timed:
             return self._graph.cheapest(goals, through, self._weights(until.bound, longest=not self._generous))
         return self._graph.shortest(goals, through)
 
     def _weights(self, bound: Bound, longest: bool) -> Numbers:
+        self._graph.afford(0, 16)
         if bound.timed:
             return self._kripke.durations(longest)[self._edges]
         return np.ones(len(self._graph.targets), np.int64)
 
     @cached_property
-    def _duties(self) -> list[Duty]:
+    def _duties(self) -> Duties:
         kripke = self._kripke
-        fair = (number for number, command in enumerate(kripke.system.commands) if command.fair and self._fairness)
-        return [Duty(number, kripke.graph.having(kripke.commands == number)) for number in fair]
+        return Duties([it.fair and self._fairness for it in kripke.system.commands], kripke.graph, kripke.commands)
 
     def _cycles(self, inside: Mask) -> Numbers:
         return fair_components(self._graph, self._kripke.commands[self._edges], inside, self._duties)
@@ -155,6 +161,7 @@ class Judge:
     def _outlast(self, inside: Mask, bound: Bound, node: int, edges: list[int]) -> None:
         graph, weights = self._graph, self._weights(bound, longest=self._generous)
         lasting = graph.dearest(inside, weights)
+        graph.afford(8, 40)
         best = inside[graph.sources] & (weights + lasting[graph.targets] >= lasting[graph.sources])
         costly = best & (weights > 0)
         routes, numbers = graph.only(best).shortest(graph.having(costly), inside), np.flatnonzero(best)

@@ -7,53 +7,54 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blockwright.analysis.explicit.graph import Graph, Mask, Numbers
+from blockwright.analysis.explicit import traversals
+from blockwright.analysis.explicit.graph import Graph, Mask, Numbers, spans
 
 
 @dataclass(frozen=True, slots=True)
-class Duty:
-    """A fair command. A cycle starves it if it is enabled all the way round, and never taken."""
+class Duties:
+    """A cycle starves a fair command if that is enabled all the way round, and never taken."""
 
-    command: int
-    enabled: Mask
+    fair: Sequence[bool]  # of each command
+    graph: Graph  # a command is enabled where this one has an edge of it
+    commands: Numbers  # of its edges; -1 for none
+
+    def enabled(self, command: int) -> Mask:
+        return self.graph.having(self.commands == command)
+
+    def starved(self, nodes: Numbers, taken: Numbers) -> int | None:
+        """The first command that a cycle with these nodes and commands starves."""
+        offsets = self.graph.offsets
+        nodes = np.unique(nodes)
+        owners, offered = np.repeat(nodes, offsets[nodes + 1] - offsets[nodes]), self.commands[spans(offsets, nodes)]
+        waiting = (it for it in np.setdiff1d(offered, taken).tolist() if it >= 0 and self.fair[it])
+        return next((it for it in waiting if len(np.unique(owners[offered == it])) == len(nodes)), None)
 
 
-def fair_components(graph: Graph, commands: Numbers, inside: Mask, duties: Sequence[Duty]) -> Numbers:
+def fair_components(graph: Graph, commands: Numbers, inside: Mask, duties: Duties) -> Numbers:
     """For each node on a fair cycle that stays inside, its component; -1 for the others."""
-    component = graph.components(inside)
-    owner = component[graph.sources]
-    internal = (owner >= 0) & (owner == component[graph.targets])
-    fair = _sharing(component, owner[internal])
-    for duty in duties:
-        taken = _sharing(component, owner[internal & (commands == duty.command)])
-        fair &= taken | _sharing(component, component[inside & ~duty.enabled])
-    return np.where(fair, component, -1)
+    found = graph.components(inside)
+    owed, fair = np.array([False, *duties.fair]), np.zeros(graph.size + 1, np.bool_)  # the last is what -1 reads
+    edges = graph.offsets, graph.targets, commands, duties.graph.offsets, duties.commands
+    tallies = np.zeros((2, len(owed)), np.int32)
+    graph.run(traversals.mark_fair, len(found.order), found.order, found.number, *edges, owed, *tallies, fair)
+    return np.where(fair[found.number], found.number, -1)
 
 
-def _sharing(component: Numbers, chosen: Numbers) -> Mask:
-    marked = np.zeros(len(component) + 1, np.bool_)  # the last is never marked, and is what -1 reads
-    marked[chosen] = True
-    return marked[component]
-
-
-def fair_cycle(graph: Graph, commands: Numbers, component: Mask, duties: Sequence[Duty], start: int) -> list[int]:
+def fair_cycle(graph: Graph, commands: Numbers, component: Mask, duties: Duties, start: int) -> list[int]:
     """The edges of a short fair cycle from `start` back to it, within its fair component."""
-    internal = component[graph.sources] & component[graph.targets]
     home = graph.shortest(graph.mask_of(start), component)
     own = graph.edges_of(start)
-    own = own[internal[own]]
+    own = own[component[graph.targets[own]]]
     first = int(own[np.argmin(home.cost[graph.targets[own]])])
     cycle = [first, *home.edges(int(graph.targets[first]))]
     way: list[int] = []  # all the detours so far; what they serve stays served
-    while duty := next((duty for duty in duties if _starves(graph, commands, cycle, duty)), None):
+    while (command := duties.starved(graph.targets[cycle], commands[cycle])) is not None:
+        graph.afford(8, 4)
         here = int(graph.targets[way[-1]]) if way else start
-        serving = internal & ((commands == duty.command) | ~duty.enabled[graph.targets])
-        way += graph.shortest(graph.having(serving), component).edges(here)
+        serving = component[graph.targets] & ((commands == command) | ~duties.enabled(command)[graph.targets])
+        way += graph.shortest(graph.having(serving) & component, component).edges(here)
         own = graph.edges_of(int(graph.targets[way[-1]]) if way else start)
         way.append(int(own[serving[own]][0]))
         cycle = [*way, *home.edges(int(graph.targets[way[-1]]))]
     return cycle
-
-
-def _starves(graph: Graph, commands: Numbers, cycle: list[int], duty: Duty) -> bool:
-    return bool(duty.enabled[graph.sources[cycle]].all() and duty.command not in commands[cycle])

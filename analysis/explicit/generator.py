@@ -1,225 +1,100 @@
-"""Generates the states with the interpreter."""
+"""The states of a system: from the interpreter while they are few, and from machine code once that pays."""
 
 from __future__ import annotations
 
-import marshal
-import sys
-from array import array
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from functools import partial
 
-import numpy as np
-
-from blockwright.analysis.budget import Budget, Stopped
+from blockwright.analysis.budget import Budget
 from blockwright.analysis.explicit import picks
 from blockwright.analysis.explicit.graph import Mask
-from blockwright.analysis.explicit.space import NO_COMMAND, Edges, Label, StateSpace
+from blockwright.analysis.explicit.interpreted import Interpreted, State
+from blockwright.analysis.explicit.space import Edges, Source
 from blockwright.analysis.verdicts import EngineName
-from blockwright.engine.codegen import Context
 from blockwright.engine.formulas import Happened
-from blockwright.engine.interpreter import Interpreter
-from blockwright.engine.passes.splitting import scalars
+from blockwright.engine.native.machine import Poll, Uncompilable, wanted
 from blockwright.engine.steps import Move
-from blockwright.engine.system import Note, Part, Role, System
-from blockwright.engine.walk import Rewriter
-from blockwright.model.code import TRUE, Body, Expr, Stmt
-from blockwright.model.datatypes import Family, Value, family_of
-from blockwright.model.diagnostics import InputError
+from blockwright.engine.system import System
+from blockwright.model.code import Expr
 
-State = tuple[Value, ...]
-
-_STEPS_A_SECOND = 150_000
-_POLL_EVERY = 64  # steps
-_BYTES_A_STATE = 200  # beside its tuple: its place in the tables, and in the arrays of the searches
-_BYTES_AN_EDGE = 64
+_FEW = 10_000  # steps, taken or known to be waiting, that the interpreter always has to itself
+_STEPS_A_SECOND = 50_000
 
 
-def generator(
-    system: System,
-    watched: Sequence[Happened] = (),
-    hints: Sequence[Expr] = (),
-    most_combinations: int = picks.MOST_COMBINATIONS,
-) -> StateSpace:
-    """A command with more combinations of picks than the most gets a sample, near the constants of code and hints."""
-    return Interpreted(system, watched, hints, most_combinations)
+class StateSpace:
+    """The states of a system, numbered breadth first from the one after step 0.
 
+    A transient variable has its initial value in all of them. A command with more than `most` combinations of picks
+    gets a sample, near the constants of the code and the hints.
+    """
 
-def _with_notes(system: System, watched: Sequence[Happened]) -> System:
-    """The system with only the notes that are watched."""
-    exact = {(each.kind, each.instance, each.detail) for each in watched}
-
-    def keep(node: Stmt) -> Body:
-        if not isinstance(node, Note):
-            return (node,)
-        keys = ((node.kind, instance, detail) for instance in (node.instance, None) for detail in (node.detail, None))
-        return () if exact.isdisjoint(keys) else (node,)
-
-    def parts(old: Iterable[Part]) -> tuple[Part, ...]:
-        return tuple(Part(part.name, Rewriter(on_stmt=keep).body(part.body)) for part in old)
-
-    commands = tuple(replace(command, parts=parts(command.parts)) for command in system.commands)
-    return replace(system, start=parts(system.start), commands=commands)
-
-
-def _identity(system: System) -> Callable[[State], Hashable]:
-    """What tells states apart. In a tuple 0.0 would equal -0.0, and no NaN another."""
-    types = (variable.type for variable in system.variables if variable.role is not Role.QUEUE)
-    if any(family_of(scalar) is Family.REAL for datatype in types for _, scalar, _ in scalars("", datatype)):
-        return lambda state: marshal.dumps(state, 2)  # later versions depend on which objects are shared
-    return tuple
-
-
-class _Luck:
-    """Goes through every way in which the chances of a step can fall, over repeated runs of that step."""
-
-    def __init__(self) -> None:
-        self._falls: list[bool] = []
-        self._met: list[str] = []
-
-    def strikes(self, name: str, probability: float) -> bool:
-        self._met.append(name)
-        if len(self._met) > len(self._falls):
-            self._falls.append(False)
-        return self._falls[len(self._met) - 1]
-
-    @property
-    def struck(self) -> frozenset[str]:
-        return frozenset(name for name, fell in zip(self._met, self._falls, strict=True) if fell)
-
-    def again(self) -> bool:
-        self._met.clear()
-        while self._falls and self._falls[-1]:
-            self._falls.pop()
-        if self._falls:
-            self._falls[-1] = True
-        return bool(self._falls)
-
-
-class Interpreted:
-    def __init__(self, system: System, watched: Sequence[Happened], hints: Sequence[Expr], most: int) -> None:
+    def __init__(
+        self,
+        system: System,
+        watched: Sequence[Happened] = (),
+        hints: Sequence[Expr] = (),
+        most: int = picks.MOST_COMBINATIONS,
+    ) -> None:
         self.system = system
-        self._watched = watched
-        self._interpreter = interpreter = Interpreter(_with_notes(system, watched))
-        self._identity = _identity(system)
-        self._transients = [(at, each.initial) for at, each in enumerate(system.variables) if each.transient]
-        self._sampled = {at for at, command in enumerate(system.commands) if picks.combinations(command) > most}
-        self._choices = [
-            picks.sampled_combinations(system, command, hints)
-            if at in self._sampled
-            else picks.every_combination(command)
-            for at, command in enumerate(system.commands)
-        ]
-        self._picked = [[interpreter.position[pick.variable.name] for pick in it.picks] for it in system.commands]
-        first = interpreter.start()
-        self._states = [self._settled(list(first.state))]
-        self._numbers = {self._identity(self._states[0]): 0}
-        self._table = [Label(NO_COMMAND, self._happened(first.notes)), Label(NO_COMMAND)]
-        self._known_labels: dict[Hashable, int] = {}
-        self._offsets, self._targets, self._labels = array("q", [0]), array("i"), array("i")
-        self._sampling = bytearray()  # for each state that has its edges, whether they are only some
-        self._steps = 0
+        self.remark = ""  # why it is slower than it could be
+        self._interpreted = Interpreted(system, watched, hints, most)
+        self._source: Source = self._interpreted
+        self._may_compile = wanted() is not False
 
     @property
     def size(self) -> int:
-        return len(self._states)
+        """How many states have been found."""
+        return self._source.size
 
     @property
     def exhausted(self) -> bool:
-        return len(self._sampling) == len(self._states)
+        """Whether there is nothing left to try. States can still be unfinished, if picks were only sampled."""
+        return self._source.exhausted
 
-    def state(self, number: int) -> State:
-        return self._states[number]
-
-    def holds(self, condition: Expr) -> Mask:
-        return np.fromiter(map(self._interpreter.function(condition), self._states), np.bool_, self.size)
-
-    def edges(self) -> Edges:
-        waiting = self.size - len(self._sampling)
-        return Edges(
-            np.pad(np.array(self._offsets, np.int64), (0, waiting), mode="edge"),
-            np.array(self._targets, np.int32),
-            np.array(self._labels, np.int32),
-            tuple(self._table),
-            np.pad(np.array(self._sampling, np.bool_), (0, waiting), constant_values=True),
-        )
+    @property
+    def memory(self) -> int:
+        """Bytes."""
+        return self._source.memory
 
     def grow(self, budget: Budget, effort: float) -> None:
-        enough = self._steps + effort * _STEPS_A_SECOND
+        """Goes on for about `effort` seconds' worth of steps. After `Stopped`, what was found can still be read.
+
+        The numbers of the states stay, but an earlier `edges()` does not.
+        """
         try:
-            while not self.exhausted and self._steps < enough:
-                self._expand(len(self._sampling), budget)
-        except InputError as error:
-            raise Stopped(error.diagnostics[0].message) from None
+            if self._may_compile and (wanted() or self._outgrows_interpreter(budget, effort)):
+                self._compile(budget)
+            if not self._may_compile:
+                self._source.grow(budget, effort)
+        except Uncompilable as reason:
+            self.remark = f"The search is interpreted, not compiled: {reason}."
+            self._source, self._may_compile = self._interpreted, False
+            self._source.grow(budget, effort)
 
-    def _expand(self, source: int, budget: Budget) -> None:
-        states, numbers, identity = self._states, self._numbers, self._identity
-        enabled = self._interpreter.enabled(states[source])
-        edges: dict[tuple[int, int], None] = {}
-        for command in enabled:
-            for state, label, _, _ in self._successors(states[source], command):
-                target = numbers.setdefault(identity(state), len(states))
-                if target == len(states):
-                    states.append(state)
-                edges[target, label] = None
-                self._steps += 1
-                if not self._steps % _POLL_EVERY or len(states) > budget.limits.states:
-                    budget.poll(EngineName.EXPLICIT, f"{len(states):,} states", len(states), self._memory())
-        sampling = not self._sampled.isdisjoint(enabled)
-        for target, label in edges or ([] if sampling else [(source, 1)]):
-            self._targets.append(target)
-            self._labels.append(label)
-        self._offsets.append(len(self._targets))
-        self._sampling.append(sampling)
+    def _outgrows_interpreter(self, budget: Budget, effort: float) -> bool:
+        if not self._interpreted.grow(budget, effort, _FEW):
+            return False
+        from blockwright.engine.native.code import compile_seconds
 
-    def _successors(self, before: State, number: int) -> Iterator[tuple[State, int, State, _Luck]]:
-        """Each step by a command: the state after it, its label, its picks, and its luck as of now."""
-        interpreter, command = self._interpreter, self.system.commands[number]
-        body, positions, luck = interpreter.body(number), self._picked[number], _Luck()
-        assume = None if command.assume == TRUE else interpreter.assume(number)
-        elapsed = interpreter.elapses(number)(before) if command.elapses else 0
-        context, picked = Context(luck.strikes), list(before)
-        for values in self._choices[number]:
-            for position, value in zip(positions, values, strict=True):
-                picked[position] = value
-            more = assume is None or assume(picked)
-            while more:
-                state = picked.copy()
-                context.notes.clear()
-                context.rounds = 0
-                body(state, context)
-                key = (number, elapsed, *map(id, context.notes))
-                label = self._known_labels.get(key) or self._new_label(key, number, context.notes, elapsed)
-                yield self._settled(state), label, values, luck
-                more = luck.again()
+        return self._interpreted.grow(budget, effort, compile_seconds(self.system) * _STEPS_A_SECOND)
 
-    def _new_label(self, key: Hashable, command: int, notes: Sequence[Note], elapsed: Value) -> int:
-        assert isinstance(elapsed, int)
-        self._known_labels[key] = len(self._table)
-        self._table.append(Label(command, self._happened(notes), elapsed))
-        return len(self._table) - 1
+    def _compile(self, budget: Budget) -> None:
+        from blockwright.analysis.explicit.compiled import Compiled
 
-    def _happened(self, notes: Sequence[Note]) -> frozenset[Happened]:
-        return frozenset(each for note in notes for each in self._watched if each.matches(note))
+        self._source = Compiled(self._interpreted, partial(budget.poll, EngineName.EXPLICIT, "compiling"))
+        self._may_compile = False
 
-    def _settled(self, state: list[Value]) -> State:
-        for position, initial in self._transients:
-            state[position] = initial
-        return tuple(state)
+    def edges(self) -> Edges:
+        return self._source.edges()
 
-    def _memory(self) -> int:
-        """An estimate in bytes, from the newest state."""
-        newest = self._states[-1]
-        own = sum(sys.getsizeof(value) for value in newest if not (isinstance(value, int) and -5 <= value <= 256))
-        return self.size * (sys.getsizeof(newest) + own + _BYTES_A_STATE) + len(self._targets) * _BYTES_AN_EDGE
+    def holds(self, condition: Expr, poll: Poll = lambda: None) -> Mask:
+        """Where a BOOL over the variables is true."""
+        return self._source.holds(condition, poll)
+
+    def state(self, number: int) -> State:
+        """In the order of `System.variables`."""
+        return self._source.state(number)
 
     def move(self, source: int, target: int, label: int) -> Move | None:
-        command = self._table[label].command
-        if command == NO_COMMAND:
-            return None
-        wanted = (self._identity(self._states[target]), label)
-        names = [pick.variable.name for pick in self.system.commands[command].picks]
-        return next(
-            Move(command, dict(zip(names, values, strict=True)), luck.struck)
-            for state, found, values, luck in self._successors(self._states[source], command)
-            if (self._identity(state), found) == wanted
-        )
+        """A move that makes this edge; None where a state with no successor repeats."""
+        return self._source.move(source, target, label)

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
+from blockwright.analysis.explicit import traversals
+from blockwright.analysis.explicit.traversals import ENDLESS
+from blockwright.engine.native.calling import call
+from blockwright.engine.native.kernels import Kernel
+
+__all__ = ["ENDLESS", "Graph", "Mask", "Meter", "Numbers", "Routes", "offsets_of", "spans"]
+
 Mask: TypeAlias = NDArray[np.bool_]
 Numbers: TypeAlias = NDArray[np.integer[Any]]
-
-ENDLESS = 1 << 61  # a cost without a bound; two of them still fit in 64 bits
-_THIN = 24  # a frontier of fewer nodes is quicker without numpy
-_POLL_EVERY = 1 << 15
 
 
 def spans(offsets: Numbers, rows: Numbers) -> Numbers:
@@ -31,36 +34,88 @@ def offsets_of(lengths: Numbers) -> Numbers:
     return np.concatenate(([0], np.cumsum(lengths, dtype=np.int64)))
 
 
+class Meter:
+    """Adds up the large arrays of some searches. `limit` hears the bytes before they are taken, and may raise."""
+
+    def __init__(self, limit: Callable[[int], None] = lambda memory: None) -> None:
+        self._limit = limit
+        self._held: WeakKeyDictionary[object, int] = WeakKeyDictionary()
+
+    def poll(self, more: int = 0) -> None:
+        """With the bytes that are about to be needed for a while."""
+        self._limit(sum(self._held.values()) + more)
+
+    def hold(self, owner: object, size: int) -> None:
+        """Bytes that are needed for as long as the owner lives."""
+        self.poll(size)
+        self._held[owner] = self._held.get(owner, 0) + size
+
+
 @dataclass(frozen=True)
 class Routes:
     """The best way from each node to a goal."""
 
     graph: Graph
     cost: Numbers  # -1 where there is no way
-    via: Numbers  # the first edge of the way; -1 in a goal
+    length: Numbers  # in edges
+    weights: Numbers | None = None
 
     def edges(self, node: int) -> Iterator[int]:
-        while (edge := int(self.via[node])) >= 0:
-            yield edge
-            node = int(self.graph.targets[edge])
+        """Of equally good edges it takes the first."""
+        while self.length[node] > 0:
+            own = slice(*self.graph.offsets[node : node + 2])
+            after = self.graph.targets[own]
+            best = self.length[after] == self.length[node] - 1
+            if self.weights is not None:
+                best &= np.minimum(self.cost[after] + self.weights[own], ENDLESS) == self.cost[node]
+            yield int(own.start + best.argmax())
+            node = int(after[best.argmax()])
+
+
+@dataclass(frozen=True)
+class Components:
+    number: Numbers  # of each node that is inside, and -1 for the others; an edge never leads to a higher one
+    order: Numbers  # the nodes inside, by their numbers
 
 
 class Graph:
-    """The edges of node n are those from `offsets[n]` up to `offsets[n + 1]`. `poll` may raise, to end a search."""
+    """The edges of node n are those from `offsets[n]` up to `offsets[n + 1]`."""
 
-    def __init__(self, offsets: Numbers, targets: Numbers, poll: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, offsets: Numbers, targets: Numbers, meter: Meter | None = None) -> None:
         self.offsets = offsets
         self.targets = targets
         self.size = len(offsets) - 1
-        self.poll = poll
+        self.meter = meter or Meter()
+
+    def run(self, kernel: Kernel, *arguments: object) -> int:
+        return call(kernel, self.size + len(self.targets), self.meter.poll, *arguments)
+
+    def afford(self, a_node: int, an_edge: int = 0, owner: object = None) -> None:
+        """Tells the meter of bytes for each node and each edge, which pass unless they have an owner."""
+        size = a_node * self.size + an_edge * len(self.targets)
+        self.meter.poll(size) if owner is None else self.meter.hold(owner, size)
+
+    def _numbers(self, count: int) -> list[Numbers]:
+        self.afford(4 * count)
+        return [np.zeros(self.size + 1, np.int32) for _ in range(count)]
 
     @cached_property
     def sources(self) -> Numbers:
+        self.afford(12, 4, self)
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.offsets))
+
+    def source(self, edge: int) -> int:
+        return int(np.searchsorted(self.offsets, edge, side="right")) - 1
 
     @cached_property
     def _incoming(self) -> tuple[Numbers, Numbers]:
-        return offsets_of(np.bincount(self.targets, minlength=self.size)), np.argsort(self.targets, kind="stable")
+        return self._inverted(False)
+
+    def _inverted(self, as_edges: bool) -> tuple[Numbers, Numbers]:
+        self.afford(8, 4, None if as_edges else self)
+        starts, into = np.zeros(self.size + 2, np.int64), np.empty(len(self.targets), np.int32)
+        self.run(traversals.invert, self.size, self.offsets, self.targets, starts, into, int(as_edges))
+        return starts, into
 
     def edges_of(self, node: int) -> Numbers:
         return np.arange(self.offsets[node], self.offsets[node + 1])
@@ -70,122 +125,64 @@ class Graph:
         mask[nodes] = True
         return mask
 
+    def _counts(self, edges: Mask) -> Numbers:
+        (counts,) = self._numbers(1)
+        self.run(traversals.count_marked, self.size, self.offsets, edges, counts)
+        return counts[:-1]
+
     def having(self, edges: Mask) -> Mask:
         """The nodes that one of these edges leaves."""
-        return self.mask_of(self.sources[edges])
+        return self._counts(edges) > 0
 
     def only(self, edges: Mask) -> Graph:
         """The same nodes with these edges alone, in their order."""
-        lengths = np.bincount(self.sources[edges], minlength=self.size)
-        return Graph(offsets_of(lengths), self.targets[edges], self.poll)
+        self.afford(16, 4)
+        graph = Graph(offsets_of(self._counts(edges)), self.targets[edges], self.meter)
+        graph.afford(8, 4, graph)
+        return graph
+
+    def reaching(self, goals: Mask, through: Mask) -> Mask:
+        """The nodes with a way to a goal, on which every node before the goal is in `through`."""
+        reached = goals.copy()
+        if reached.any() and self.run(traversals.sweep, self.size, self.offsets, self.targets, through, reached):
+            return self.shortest(reached, through).cost >= 0
+        return reached
 
     def shortest(self, goals: Mask, through: Mask) -> Routes:
-        """Ways of the fewest edges, on which every node before the goal is in `through`."""
-        routes = Routes(self, goals.astype(np.int32) - 1, np.full(self.size, -1, np.int64))
-        waiting = through & ~goals
-        frontier: Numbers = np.flatnonzero(goals)
-        while len(frontier):
-            self.poll()
-            widen = self._widen_thin if len(frontier) < _THIN else self._widen
-            frontier = widen(frontier, waiting, routes)
-        return routes
-
-    def _widen(self, frontier: Numbers, waiting: Mask, routes: Routes) -> Numbers:
-        offsets, incoming = self._incoming
-        edges = incoming[spans(offsets, frontier)]
-        edges = edges[waiting[self.sources[edges]]]
-        nodes: Numbers = self.sources[edges]
-        routes.via[nodes] = edges
-        nodes = nodes[routes.via[nodes] == edges]  # each node once
-        routes.cost[nodes] = routes.cost[frontier[0]] + 1
-        waiting[nodes] = False
-        return nodes
-
-    def _widen_thin(self, frontier: Numbers, waiting: Mask, routes: Routes) -> Numbers:
-        offsets, incoming = (array.data for array in self._incoming)
-        sources, unseen, cost, via = self.sources.data, waiting.data, routes.cost.data, routes.via.data
-        level: list[int] = frontier.tolist()
-        for _ in range(_POLL_EVERY):
-            found = []
-            for node in level:
-                for edge in incoming[offsets[node] : offsets[node + 1]]:
-                    if unseen[source := sources[edge]]:
-                        unseen[source], cost[source], via[source] = False, cost[node] + 1, edge
-                        found.append(source)
-            level = found
-            if not 0 < len(level) < _THIN:
-                break
-        return np.array(level, np.int64)
+        """As `reaching`, with the ways of the fewest edges."""
+        starts, sources = self._incoming
+        length = goals.astype(np.int32) - 1
+        self.run(traversals.widen, self.size, starts, sources, through, length, *self._numbers(1))
+        return Routes(self, length, length)
 
     def cheapest(self, goals: Mask, through: Mask, weights: Numbers) -> Routes:
         """As `shortest`, by the least sum of the edges' weights and then by the fewest edges."""
-        routes = Routes(self, np.full(self.size, -1, np.int64), np.full(self.size, -1, np.int64))
-        offsets, incoming = (array.data for array in self._incoming)
-        sources, allowed, weight, cost = self.sources.data, through.data, weights.data, routes.cost.data
-        heap = [(0, 0, node, -1) for node in np.flatnonzero(goals).tolist()]
-        while heap:
-            total, length, node, via = heapq.heappop(heap)
-            if cost[node] >= 0:
-                continue
-            if not node % _POLL_EVERY:
-                self.poll()
-            cost[node], routes.via[node] = total, via
-            for edge in incoming[offsets[node] : offsets[node + 1]]:
-                if allowed[source := sources[edge]] and cost[source] < 0:
-                    heapq.heappush(heap, (min(total + weight[edge], ENDLESS), length + 1, source, edge))
-        return routes
+        starts, sources = self._incoming
+        self.afford(28, 4)
+        cost, length, edges = goals.astype(np.int64) - 1, goals.astype(np.int32) - 1, self._inverted(True)[1]
+        self.run(
+            traversals.settle, self.size, starts, sources, edges, weights, through, cost, length, *self._numbers(2)
+        )
+        return Routes(self, cost, length, weights)
 
-    def components(self, inside: Mask) -> Numbers:
-        """The strongly connected component of each node that is inside, and -1 for the others.
-
-        An edge never leads to a higher number. This is Tarjan's search, with a stack of its own.
-        """
-        result = np.full(self.size, -1, np.int32)
-        component, within, offsets, targets = result.data, inside.data, self.offsets.data, self.targets.data
-        lowest = np.zeros(self.size, np.int32).data
-        unfinished: list[int] = []
-        visits = count = 0
-        for root in np.flatnonzero(inside).data:
-            path: list[tuple[int, int, Iterator[int]]] = []
-            node = -1 if lowest[root] else root
-            while node >= 0 or path:
-                if node >= 0:
-                    visits += 1
-                    if not visits % _POLL_EVERY:
-                        self.poll()
-                    lowest[node] = visits
-                    unfinished.append(node)
-                    path.append((node, visits, iter(targets[offsets[node] : offsets[node + 1]])))
-                (top, visit, successors), node = path[-1], -1
-                for successor in successors:
-                    if within[successor] and component[successor] < 0:
-                        if not lowest[successor]:
-                            node = successor
-                            break
-                        lowest[top] = min(lowest[top], lowest[successor])
-                else:
-                    path.pop()
-                    if lowest[top] < visit:
-                        lowest[path[-1][0]] = min(lowest[path[-1][0]], lowest[top])
-                        continue
-                    while component[top] < 0:
-                        component[unfinished.pop()] = count
-                    count += 1
-        return result
+    def components(self, inside: Mask) -> Components:
+        """The strongly connected ones."""
+        number, order, *stacks = self._numbers(6)
+        number -= 1
+        listed = self.run(traversals.condense, self.size, self.offsets, self.targets, inside, number, order, *stacks)
+        return Components(number[:-1], order[:listed])
 
     def dearest(self, inside: Mask, weights: Numbers) -> Numbers:
         """The greatest sum of weights on a way whose edges all start inside; `ENDLESS` past a cycle that costs."""
-        component = self.components(inside)
-        edges = np.flatnonzero(inside[self.sources])
-        edges = edges[np.argsort(component[self.sources[edges]], kind="stable")]
-        starts, ends = component[self.sources[edges]], component[self.targets[edges]]
-        totals = np.zeros(self.size + 1, np.int64)  # the last stands for all that is outside
-        total = totals.data
-        for number, (start, end, weight) in enumerate(zip(starts.data, ends.data, weights[edges].data, strict=True)):
-            if not number % _POLL_EVERY:
-                self.poll()
-            if start != end:
-                total[start] = max(total[start], min(weight + total[end], ENDLESS))
-            elif weight:
-                total[start] = ENDLESS
-        return totals[component]
+        found, totals = self.components(inside), np.zeros(self.size + 1, np.int64)
+        self.run(
+            traversals.lengthen,
+            len(found.order),
+            found.order,
+            self.offsets,
+            self.targets,
+            weights,
+            found.number,
+            totals,
+        )
+        return totals[found.number + 1]

@@ -7,8 +7,9 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from blockwright.analysis.explicit.graph import Graph, Mask, Numbers, offsets_of, spans
-from blockwright.analysis.explicit.space import Label, StateSpace
+from blockwright.analysis.explicit.generator import StateSpace
+from blockwright.analysis.explicit.graph import Graph, Mask, Meter, Numbers, offsets_of, spans
+from blockwright.analysis.explicit.space import Label
 from blockwright.engine.formulas import Atom, Exists, Formula, Happened, Next, happenings, operands
 from blockwright.engine.steps import Move
 from blockwright.engine.system import Actor
@@ -35,16 +36,16 @@ def remembered(formula: Formula) -> tuple[Expr, ...]:
 class Snapshot:
     """A state space as far as it has grown, with the truth of atoms on its states and edges."""
 
-    def __init__(self, space: StateSpace, poll: Callable[[], None]) -> None:
+    def __init__(self, space: StateSpace, meter: Meter) -> None:
         self.space = space
         self.edges = space.edges()
-        self.graph = Graph(self.edges.offsets, self.edges.targets, poll)
+        self.graph = Graph(self.edges.offsets, self.edges.targets, meter)
         self._conditions: dict[Expr, Mask] = {}
 
     def holds(self, condition: Expr) -> Mask:
         if condition not in self._conditions:
-            self.graph.poll()
-            self._conditions[condition] = self.space.holds(condition)
+            self.graph.afford(1, owner=self)
+            self._conditions[condition] = self.space.holds(condition, self.graph.meter.poll)
         return self._conditions[condition]
 
     def after(self, atom: Expr, labels: Numbers, targets: Numbers) -> Mask:
@@ -81,19 +82,21 @@ class Kripke:
         self.initial = 0
         self.labels = edges.labels
         self.states: Numbers = np.arange(self.graph.size, dtype=np.int32)  # of each node
+        self._of_nodes: Numbers | slice = slice(None)  # the same, as an index
         self._arrivals = edges.targets  # the state that each edge leads to
         self._truths: dict[Expr, Mask] = {}
         if atoms:
             self._split(atoms)
-        self.unfinished = edges.unfinished[self.states]
+        self.unfinished = edges.unfinished[self._of_nodes]
 
     def _split(self, atoms: tuple[Expr, ...]) -> None:
         edges = self._snapshot.edges
+        self.graph.afford(24, 48)
         labels, targets = np.append(edges.labels, 0), np.append(edges.targets, 0)  # and, last, step 0
         truths = {atom: self._snapshot.after(atom, labels, targets) for atom in atoms}
         nodes, count = targets.astype(np.int64), self.graph.size
         for truth in truths.values():
-            self.graph.poll()
+            self.graph.meter.poll()
             keys = nodes * 2 + truth
             used = np.zeros(count * 2, np.bool_)
             used[keys] = True
@@ -101,26 +104,32 @@ class Kripke:
         example = np.zeros(count, np.int64)
         example[nodes] = np.arange(len(nodes))
         self.initial = int(nodes[-1])
-        self.states = targets[example]
+        self.states = self._of_nodes = states = targets[example]
         self._truths = {atom: truth[example] for atom, truth in truths.items()}
-        copied = spans(edges.offsets, self.states)
+        self.graph.meter.hold(self, 24 * count + 12 * (total := int(np.diff(edges.offsets)[states].sum())))
+        self.graph.meter.poll(24 * total)
+        copied = spans(edges.offsets, states)
         self.labels, self._arrivals = labels[copied], targets[copied]
         offsets = offsets_of(np.diff(edges.offsets)[self.states])
-        self.graph = Graph(offsets, nodes[copied].astype(np.int32), self.graph.poll)
+        self.graph = Graph(offsets, nodes[copied].astype(np.int32), self.graph.meter)
 
     def holds(self, atom: Expr) -> Mask:
-        return self._truths[atom] if atom in self._truths else self._snapshot.holds(atom)[self.states]
+        return self._truths[atom] if atom in self._truths else self._snapshot.holds(atom)[self._of_nodes]
 
     def leads_to(self, atom: Expr) -> Mask:
         """The edges after which the atom holds."""
+        self.graph.afford(0, 3)
         return self._snapshot.after(atom, self.labels, self._arrivals)
 
-    def per_edge(self, value: Callable[[Label], int]) -> Numbers:
-        return np.array([value(label) for label in self._snapshot.edges.table], np.int64)[self.labels]
+    def per_edge(self, value: Callable[[Label], int], kind: type[np.int32 | np.int64] = np.int64) -> Numbers:
+        self.graph.afford(0, np.dtype(kind).itemsize)
+        values: Numbers = np.array([value(label) for label in self._snapshot.edges.table], kind)
+        return values[self.labels]
 
     @cached_property
     def commands(self) -> Numbers:
-        return self.per_edge(lambda label: label.command)
+        self.graph.afford(0, 4, self)
+        return self.per_edge(lambda label: label.command, np.int32)
 
     def by(self, actor: Actor) -> Mask:
         """The edges of that actor's commands."""
@@ -131,5 +140,5 @@ class Kripke:
         return self.per_edge(lambda label: label.elapsed if longest or not self.system.approximations else 0)
 
     def move(self, edge: int) -> Move | None:
-        source = int(self.states[self.graph.sources[edge]])
+        source = int(self.states[self.graph.source(edge)])
         return self._snapshot.space.move(source, int(self._arrivals[edge]), int(self.labels[edge]))

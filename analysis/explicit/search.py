@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 
-from blockwright.analysis.budget import Budget, Stopped
+from blockwright.analysis.budget import OUT_OF_MEMORY, Budget, Stopped
 from blockwright.analysis.existential import existential, needs_run, one_run_shows
 from blockwright.analysis.explicit import picks
 from blockwright.analysis.explicit.ctl import Bench
-from blockwright.analysis.explicit.generator import generator
+from blockwright.analysis.explicit.generator import StateSpace
+from blockwright.analysis.explicit.graph import Meter
 from blockwright.analysis.explicit.kripke import Kripke, Snapshot, remembered
-from blockwright.analysis.explicit.space import StateSpace
 from blockwright.analysis.verdicts import Answer, EngineName
 from blockwright.engine.formulas import And, Formula, atoms, happenings
 from blockwright.engine.passes.slicing import sliced
 from blockwright.engine.system import System
 from blockwright.model.code import Expr
 
-_FIRST_EFFORT = 0.3
+_FIRST_EFFORT = 0.03
 _GROWTH = 4
 _GENERATING = 0.8  # of the time; the rest is for judging what was found
-_BLAME_SAMPLE = 20_000
+_BLAME_SAMPLE = 3_000
 _WIDE = 500  # values of one variable
 
 
@@ -35,12 +34,12 @@ class Search:
         self, system: System, formulas: Sequence[Formula], fairness: bool, most: int = picks.MOST_COMBINATIONS
     ) -> None:
         asked = atoms(formulas)
-        self.space = generator(sliced(system, asked), happenings(asked), asked, most)
+        self.space = StateSpace(sliced(system, asked), happenings(asked), asked, most)
         self.answers = [Answer(None)] * len(formulas)
         self.stopped = ""  # why it can go no further
+        self.stages = 0
         self._formulas = formulas
         self._fairness = fairness
-        self._effort = _FIRST_EFFORT
 
     @property
     def over(self) -> bool:
@@ -49,10 +48,10 @@ class Search:
     def advance(self, budget: Budget) -> None:
         """One stage: more states, and a new look at the formulas that are still open."""
         try:
-            self.space.grow(budget.share(_GENERATING), self._effort)
+            self.space.grow(budget.share(_GENERATING), _FIRST_EFFORT * _GROWTH**self.stages)
         except Stopped as stop:
             self.stopped = str(stop)
-        self._effort *= _GROWTH
+        self.stages += 1
         benches = Benches(self.space, self._fairness, budget)
         try:
             for number, formula in enumerate(self._formulas):
@@ -60,6 +59,8 @@ class Search:
                     self.answers[number] = _judge(benches.of(formula), formula)
         except Stopped as stop:
             self.stopped = str(stop)
+        except MemoryError:
+            self.stopped = OUT_OF_MEMORY
 
     def outcome(self) -> list[Answer]:
         if all(answer.result is not None for answer in self.answers):
@@ -79,8 +80,8 @@ class Benches:
     """The judges for each formula on a state space as it is now. Formulas that remember the same atoms share them."""
 
     def __init__(self, space: StateSpace, fairness: bool, budget: Budget) -> None:
-        poll = partial(budget.poll, EngineName.EXPLICIT, f"judging {space.size:,} states")
-        self._snapshot = Snapshot(space, poll)
+        text, memory = f"judging {space.size:,} states", space.memory
+        self._snapshot = Snapshot(space, Meter(lambda more: budget.poll(EngineName.EXPLICIT, text, 0, memory + more)))
         self._fairness = fairness
         self._kept: dict[tuple[Expr, ...], Bench] = {}
 

@@ -9,8 +9,8 @@ from typing import Protocol
 from blockwright.analysis.budget import Budget
 from blockwright.analysis.explicit.graph import Mask, Numbers
 from blockwright.engine.formulas import Happened
+from blockwright.engine.native.machine import Poll
 from blockwright.engine.steps import Move
-from blockwright.engine.system import System
 from blockwright.model.code import Expr
 from blockwright.model.datatypes import Value
 
@@ -37,33 +37,24 @@ class Edges:
     unfinished: Mask  # the states that may have more edges than these; every other has at least one
 
 
-class StateSpace(Protocol):
-    """The states of a system, numbered breadth first from the one after step 0.
-
-    A transient variable has its initial value in all of them. A generator is made from a system and from the
-    `Happened`s to watch.
-    """
-
-    system: System
+class Source(Protocol):
+    """What generates the states of a `StateSpace`, which says what each of these means."""
 
     @property
-    def size(self) -> int:
-        """How many states have been found."""
+    def size(self) -> int: ...
 
     @property
-    def exhausted(self) -> bool:
-        """Whether there is nothing left to try. States can still be unfinished, if picks were only sampled."""
+    def exhausted(self) -> bool: ...
 
-    def grow(self, budget: Budget, effort: float) -> None:
-        """Goes on for about `effort` seconds' worth of steps. After `Stopped`, what was found can still be read."""
+    @property
+    def memory(self) -> int: ...
+
+    def grow(self, budget: Budget, effort: float) -> object: ...
 
     def edges(self) -> Edges: ...
 
-    def holds(self, condition: Expr) -> Mask:
-        """Where a BOOL over the variables is true."""
+    def holds(self, condition: Expr, poll: Poll) -> Mask: ...
 
-    def state(self, number: int) -> tuple[Value, ...]:
-        """In the order of `System.variables`."""
+    def state(self, number: int) -> tuple[Value, ...]: ...
 
-    def move(self, source: int, target: int, label: int) -> Move | None:
-        """A move that makes this edge; None where a state with no successor repeats."""
+    def move(self, source: int, target: int, label: int) -> Move | None: ...

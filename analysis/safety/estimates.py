@@ -70,7 +70,7 @@ def _estimated(system: System, asked: Property, budget: Budget) -> Answer:
 
 
 def _sampled(system: System, hazard: f.Until, budget: Budget) -> tuple[int, int, str]:
-    """The hits, the runs, and why there are not more runs."""
+    """The hits, the runs, and what kept the runs few or slow."""
     assert isinstance(hazard.left, Atom) and isinstance(hazard.right, Atom) and hazard.bound
     system, meanings = observed(system, f.happenings(f.atoms([hazard])))
     plain = Rewriter(lambda node: meanings[node] if isinstance(node, Happened) else node)
@@ -81,7 +81,8 @@ def _sampled(system: System, hazard: f.Until, budget: Budget) -> tuple[int, int,
     def poll() -> None:
         budget.poll(EngineName.ESTIMATE, f"{runs:,} of {wanted:,} runs, {hits:,} hit")
 
-    sample = sampler(sliced(system, [hold, goal]), hold, goal, poll)
+    remarks: list[str] = []
+    sample = sampler(sliced(system, [hold, goal]), hold, goal, poll, remarks.append)
     try:
         while runs < wanted:
             poll()
@@ -89,8 +90,8 @@ def _sampled(system: System, hazard: f.Until, budget: Budget) -> tuple[int, int,
             hits += sample(bound, batch, seeds.getrandbits(63))
             runs += batch
     except Stopped as stop:
-        return hits, runs, str(stop)
-    return hits, runs, ""
+        remarks.insert(0, str(stop))
+    return hits, runs, " ".join(remarks)
 
 
 def as_a_last_resort(

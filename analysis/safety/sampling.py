@@ -7,16 +7,19 @@ from random import Random
 
 from blockwright.engine.codegen import Context
 from blockwright.engine.interpreter import Interpreter
+from blockwright.engine.native.machine import Poll, Uncompilable, wanted
+from blockwright.engine.native.sampler import CompiledSampler
 from blockwright.engine.system import System
 from blockwright.model.code import Expr
 
 _POLL_EVERY = 1024  # steps
+_FEW = 10_000  # steps, which are not worth compiling for
 
 # From a step bound, a number of runs and a seed, to the number of hits.
 Sampler = Callable[[int, int, int], int]
 
 
-def sampler(system: System, hold: Expr, goal: Expr, poll: Callable[[], None]) -> Sampler:
+def sampler(system: System, hold: Expr, goal: Expr, poll: Poll, say: Callable[[str], None]) -> Sampler:
     """A run hits if `goal` is true in one of the steps 0 to the bound, and `hold` in each step before that one.
 
     The system has one command, which is always enabled. Each of its picks has a chance or only one value, and they
@@ -30,7 +33,7 @@ def sampler(system: System, hold: Expr, goal: Expr, poll: Callable[[], None]) ->
     coins = [(at, pick.chance) for at, pick in picks if pick.chance is not None]
     fixed = [(at, pick.bounds[0]) for at, pick in picks if pick.chance is None and pick.bounds]
 
-    def hits(bound: int, runs: int, seed: int) -> int:
+    def interpreted(bound: int, runs: int, seed: int) -> int:
         random, count, draws = Random(seed).random, 0, 0
 
         def strikes(_: str, probability: float) -> bool:
@@ -52,5 +55,20 @@ def sampler(system: System, hold: Expr, goal: Expr, poll: Callable[[], None]) ->
                 steps += 1
             count += hit
         return count
+
+    compiled: CompiledSampler | None = None
+    may_compile, asked = wanted() is not False, 0
+
+    def hits(bound: int, runs: int, seed: int) -> int:
+        nonlocal compiled, may_compile, asked
+        asked += runs * (bound + 1)
+        if may_compile and (wanted() or asked > _FEW):
+            may_compile = False
+            try:
+                compiled = CompiledSampler(system, start, hold, goal, poll)
+            except Uncompilable as reason:
+                say(f"The runs were interpreted, not compiled: {reason}.")
+        count = compiled.hits(bound, runs, seed) if compiled else None
+        return interpreted(bound, runs, seed) if count is None else count
 
     return hits

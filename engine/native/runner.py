@@ -1,0 +1,242 @@
+"""A system's run as machine code.
+
+It keeps no notes and makes no records. It only skips steps, and stops before any that somebody wants to hear of, so
+the interpreter remains the one that says what happened.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from array import array
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from blockwright.engine.formulas import Happened, happenings
+from blockwright.engine.native import luck, stepping
+from blockwright.engine.native.code import Writer, weight
+from blockwright.engine.native.kernels import include
+from blockwright.engine.native.layout import Layout
+from blockwright.engine.native.machine import Library, Poll, Uncompilable
+from blockwright.engine.native.storage import ROOM
+from blockwright.engine.observation import observer
+from blockwright.engine.simulator import luck_key
+from blockwright.engine.steps import Step, Trouble, lost_place
+from blockwright.engine.system import Actor, Chance, Command, Happening, Note, System
+from blockwright.engine.walk import Rewriter, walk
+from blockwright.model.code import Expr, Loop, Place, Temp, all_of, assign, compare, converted, negation
+from blockwright.model.datatypes import BOOL, LREAL
+
+FOR_EVER = (1 << 63) - 1  # nanoseconds
+
+_TIME, _BIN, _LEFT, _WIDTH = range(7, 11)  # words of the scratch memory
+_IN_REGISTERS = 48  # scalars
+_BATCH_SECONDS = 0.005
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """A leap ends before a step after which the condition holds; if `rising`, only where it did not before."""
+
+    condition: Expr  # it may ask what happened in the step
+    rising: bool = False
+
+
+class _RunWriter(Writer):
+    def __init__(self, system: System, stops: Sequence[Stop], plotted: Sequence[Expr]) -> None:
+        super().__init__(Layout(system.variables, packed=False), {}, weight(system))
+        self._system = system
+        self.sites: dict[Trouble, int] = {}  # where each has its three words: muted, count, key of the last step
+        self.previous: dict[Expr, int] = {}  # where each condition that must rise has its last truth
+        asked = happenings([*(stop.condition for stop in stops), *plotted])
+        self._flags = {happened: Temp(BOOL, f"#happened {number}") for number, happened in enumerate(asked)}
+        choices, deadlines = (
+            [it for it in system.commands if it.actor is actor] for actor in (Actor.NETWORK, Actor.TIME)
+        )
+        code = list(walk(it for command in (*choices, *deadlines) for part in command.parts for it in part.body))
+        self._chancy = any(isinstance(it, Chance) and it.probability for it in code) or any(
+            pick.chance is not None for command in choices for pick in command.picks
+        )
+        self._write_questions(choices, deadlines)
+        self._write_commands(choices, deadlines)
+        self._write_finish(stops, plotted)
+        scalars = self.layout.scalars if self.is_small and self.layout.scalars <= _IN_REGISTERS else 0
+        loops = any(isinstance(it, Loop) for it in code)
+        sizes = {"CHOICES": len(choices), "DEADLINES": len(deadlines), "SCALARS": scalars}
+        include(self.module, stepping.take_steps, True, CHANCY=self._chancy, LOOPS=loops, **sizes)
+
+    def _write_questions(self, choices: Sequence[Command], deadlines: Sequence[Command]) -> None:
+        for stub, commands in ((stepping.next_choice, choices), (stepping.next_deadline, deadlines)):
+            self.begin(stub)
+            self.first_holding([command.guard for command in commands], "%start")
+        out = self.begin(stepping.gap)
+        for number in self.cases("%deadline", range(len(deadlines))):
+            elapses = deadlines[number].elapses
+            out.give(self.seen(elapses, self.value) if elapses else 0)
+        out, clock = self.begin(stepping.now), self._system.clock
+        out.give(self.value(clock) if clock else out.load(out.at("%scratch", _TIME)))
+
+    def _write_commands(self, choices: Sequence[Command], deadlines: Sequence[Command]) -> None:
+        self.begin(stepping.expire)
+        for number in self.cases("%deadline", range(len(deadlines))):
+            self.run_parts(deadlines[number].parts)
+        out = self.begin(stepping.act)
+        for control in self._system.controls.values():
+            self.run(tuple(assign(event, False) for event in control.variables if control.is_event))
+        for number in self.cases("%command", range(len(choices))):
+            command = choices[number]
+            if command.elapses and not self._system.clock:
+                time_so_far = out.at("%scratch", _TIME)
+                out.store(time_so_far, out.op("add", out.load(time_so_far), self.seen(command.elapses, self.value)))
+            for pick in command.picks:
+                if pick.chance is not None:
+                    self.assign(pick.variable, out.cast("zext", self._drawn(pick.chance), "i1", "i64"))
+            self.run_parts(command.parts)
+
+    def _write_finish(self, stops: Sequence[Stop], plotted: Sequence[Expr]) -> None:
+        out = self.begin(stepping.finish)
+        for claim in self._system.claims:
+            inside = all_of(compare("ge", claim.value, claim.low), compare("le", claim.value, claim.high))
+            with out.when(self._rises(negation(inside)), rarely=True):
+                self.incident("out-of-range", None)
+        for stop in stops:
+            self.give_up(self._rises(stop.condition) if stop.rising else self._holds(stop.condition))
+        if plotted:
+            self._write_plots(plotted)
+        self.run(tuple(assign(flag, False) for flag in self._flags.values()))
+
+    def _write_plots(self, plotted: Sequence[Expr]) -> None:
+        out = self.out
+        first, left = out.load(out.at("%scratch", _BIN)), out.op("sub", out.load(out.at("%scratch", _LEFT)), 1)
+        for number, expr in enumerate(plotted):
+            value = self.seen(self._plain(converted(expr, LREAL)), self.value)
+            for side, join in enumerate(("minnum", "maxnum")):
+                place = out.at(out.at("%bins", first), 2 * number + side)
+                operands = f"double {out.load(place, 'double')}", f"double {value}"
+                out.store(place, out.external("double", f"llvm.{join}.f64", *operands), "double")
+        full = out.op("icmp eq", left, 0)
+        out.store(out.at("%scratch", _LEFT), out.select(full, out.load(out.at("%scratch", _WIDTH)), left))
+        out.store(out.at("%scratch", _BIN), out.select(full, out.op("add", first, 2 * len(plotted)), first))
+
+    def _plain(self, expr: Expr) -> Expr:
+        return Rewriter(lambda node: self._flags[node] if isinstance(node, Happened) else node).expr(expr)
+
+    def _holds(self, condition: Expr) -> str:
+        return self.seen(self._plain(condition), self.truth)
+
+    def _rises(self, condition: Expr) -> str:
+        out, holds = self.out, self._holds(condition)
+        self.previous[condition] = self.previous.get(condition) or self.reserve(1)
+        place = out.at("%scratch", self.previous[condition])
+        was_false = out.op("icmp eq", out.load(place), 0)
+        out.store(place, out.cast("zext", holds, "i1", "i64"))
+        return out.op("and", holds, was_false, "i1")
+
+    def note(self, note: Note) -> None:
+        self.run(tuple(assign(flag, True) for happened, flag in self._flags.items() if happened.matches(note)))
+        if note.kind is Happening.LOST:
+            self.incident("event-lost", lost_place(note))
+
+    def _drawn(self, probability: float) -> str:
+        return luck.strikes(self.out, probability, luck.fraction, "ptr %scratch", "ptr %tape")
+
+    def strikes(self, chance: Chance) -> str:
+        return self._drawn(chance.probability) if self._chancy else "false"
+
+    def incident(self, code: str, place: Place | None) -> None:
+        out = self.out
+        self.sites[code, place] = self.sites.get((code, place)) or self.reserve(3)
+        muted, count, last = (out.at("%scratch", self.sites[code, place] + word) for word in range(3))
+        self.give_up(out.op("icmp eq", out.load(muted), 0))
+        key = out.load(out.at("%scratch", luck.KEY))
+        out.store(
+            count, out.op("add", out.load(count), out.cast("zext", out.op("icmp ne", out.load(last), key), "i1", "i64"))
+        )
+        out.store(last, key)
+
+
+class Runner:
+    """Raises `Uncompilable`. The steps that it gives have a state, and no notes or move."""
+
+    def __init__(
+        self,
+        system: System,
+        seed: int,
+        stops: Sequence[Stop] = (),
+        plotted: Sequence[Expr] = (),
+        poll: Poll = lambda: None,
+    ) -> None:
+        if abs(luck_key(seed, 0)) >> 62:
+            raise Uncompilable("the seed is too large")
+        self._system, self._seed, self._plotted = system, seed, len(plotted)
+        self._writer = writer = _RunWriter(system, stops, plotted)
+        self.refusal = writer.refusal
+        self._library = Library(writer.module, poll)
+        self._truths = {word: observer(system, condition) for condition, word in writer.previous.items()}
+        self._tape = luck.new_tape()
+        self._state, self._scratch, self._bins = array("Q"), array("q"), array("d", [0])
+        self._batch = 1024
+
+    def leap(
+        self, start: Step, most: int, horizon: int, seconds: float, muted: Callable[[Trouble], bool]
+    ) -> tuple[Step, Counter[Trouble]]:
+        """The step before the last one that it could take, which leaves at least that one to the interpreter.
+
+        It takes at most `most` steps, and goes on for about `seconds`. It counts the steps with a muted incident.
+        """
+        self._load(start, muted)
+        marks, done, end = [(0, self._saved())], 0, time.monotonic() + seconds
+        while True:
+            began, size = time.monotonic(), min(self._batch, most - done)
+            done += self._take(size, horizon)
+            if not self._scratch[stepping.CLEAN] or done == most or time.monotonic() > end:
+                break
+            quick = time.monotonic() - began < _BATCH_SECONDS
+            self._batch = self._batch * 2 if quick else max(1, self._batch // 2)
+            marks = [marks[-1], (done, self._saved())]
+        if done < 2:
+            return start, Counter()
+        base, (self._state, self._scratch) = next(mark for mark in reversed(marks) if mark[0] < done)
+        luck.forget(self._scratch)
+        self._take_all(done - 1 - base)
+        counts = Counter({trouble: self._scratch[word + 1] for trouble, word in self._writer.sites.items()})
+        return self._step(start.number + done - 1, start), +counts
+
+    def repeat(self, start: Step, steps: int, width: int = 1) -> tuple[Step, array[float]]:
+        """Takes steps again that a leap has skipped. It needs a runner with no stops.
+
+        Gives the last, and each plotted value's least and greatest in each bin of `width` steps that they touch.
+        """
+        self._load(start, lambda trouble: True)
+        first, last = (start.number + 1) // width, (start.number + steps) // width
+        self._bins = array("d", [math.nan]) * max(1, 2 * self._plotted * (last - first + 1))
+        self._scratch[_WIDTH], self._scratch[_LEFT] = width, width - (start.number + 1) % width
+        self._take_all(steps)
+        return self._step(start.number + steps, start), self._bins
+
+    def _take_all(self, steps: int) -> None:
+        while steps:
+            steps -= self._take(steps, FOR_EVER)
+            assert self._scratch[stepping.CLEAN], "a step that was taken before cannot be taken again"
+
+    def _take(self, steps: int, horizon: int) -> int:
+        return self._library.call("take_steps", self._state, self._scratch, self._tape, self._bins, steps, horizon)
+
+    def _saved(self) -> tuple[array[int], array[int]]:
+        return self._state[:], self._scratch[:]
+
+    def _load(self, step: Step, muted: Callable[[Trouble], bool]) -> None:
+        writer, key = self._writer, luck_key(self._seed, step.number)
+        self._state = writer.layout.encode(step.state)
+        self._scratch = scratch = array("q", bytes(8 * writer.scratch))
+        scratch[ROOM], scratch[luck.KEY], scratch[_TIME] = len(self._state), key, step.time
+        for word, truth in self._truths.items():
+            scratch[word] = bool(truth(step))
+        for trouble, word in writer.sites.items():
+            scratch[word], scratch[word + 2] = muted(trouble), key - 1
+
+    def _step(self, number: int, like: Step) -> Step:
+        layout, clock = self._writer.layout, self._system.clock
+        moment = self._state[layout.fields[clock.name].word] if clock else self._scratch[_TIME]
+        return Step(number, moment, layout.decode(self._state.tobytes(), like.state))
