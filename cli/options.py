@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import sys
 from collections.abc import Callable, Iterable
 from enum import StrEnum
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from blockwright.model.diagnostics import InputError, one_of
+from blockwright.model.files.disk import is_file
 from blockwright.model.files.disk import spare as spare
 from blockwright.model.study import Semantics
 
@@ -51,6 +53,17 @@ def say(*lines: object) -> None:
     """Writes to standard error, where all but results goes."""
     for line in lines:
         print(line, file=sys.stderr)
+
+
+def expanded(paths: Iterable[Path]) -> list[Path]:
+    """On Windows the shell leaves `*` and `?` to the program. A pattern that matches nothing stays as it is."""
+
+    def matches(path: Path) -> list[Path]:
+        if not {"*", "?"} & set(str(path)) or is_file(path):
+            return []
+        return sorted(map(Path, glob.glob(str(path).replace("[", "[[]"))))  # noqa: PTH207
+
+    return [match for path in paths for match in matches(path) or [path]]
 
 
 def open_subject(

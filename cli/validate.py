@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from blockwright.cli.options import Json, Libraries, say, spare
+from blockwright.cli.options import Json, Libraries, expanded, say, spare
 from blockwright.model.diagnostics import Diagnostic, Severity
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def validate(
     from blockwright.model.codes import known_codes
 
     codes = known_codes(code for given in ignore or () for code in given.split(","))
-    report = validation.validate(paths, libraries or (), codes)
+    report = validation.validate(expanded(paths), libraries or (), codes)
     if junit is not None:
         spare(junit, *report.files)
         _write_junit(junit, report)
