@@ -26,6 +26,7 @@ from blockwright.model.edits.edit import Edit, combine
 from blockwright.model.elements import AdapterPin, Connection, Element, Frame, Instance, Network, Point, WireKind
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import check_name, fresh_name
+from blockwright.model.files.text import TextDocument
 from blockwright.model.geometry import LINE
 from blockwright.model.layout import lay_out_network
 from blockwright.model.project import Project
@@ -59,6 +60,10 @@ class Commands:
     @property
     def _network(self) -> Network:
         return self._view.network
+
+    @property
+    def _studies(self) -> list[TextDocument]:
+        return self._view.workspace.studies.in_project()
 
     # Blocks
 
@@ -167,7 +172,9 @@ class Commands:
     # Hierarchy
 
     def group_as_subapplication(self, instances: Sequence[Instance]) -> None:
-        edit = grouping.group_as_subapplication(self._project, self._document, self._network, instances)
+        edit = grouping.group_as_subapplication(
+            self._project, self._document, self._network, instances, studies=self._studies
+        )
         self._place(edit.label, edit)
 
     def group_as_composite(self, instances: Sequence[Instance], type_name: str) -> str:
@@ -177,7 +184,7 @@ class Commands:
             check_name(type_name)
             path = path and path.with_stem(type_name)
             edit, made = grouping.group_as_composite(
-                self._project, self._document, self._network, instances, type_name, path
+                self._project, self._document, self._network, instances, type_name, path, self._studies
             )
         except InputError as error:
             return explain(error)
@@ -189,7 +196,12 @@ class Commands:
         return ""
 
     def expand(self, instance: Instance) -> None:
-        self._place("Expand", grouping.expand(self._project, self._document, instance))
+        workspace = self._view.workspace
+        before = workspace.models
+        self._place("Expand", grouping.expand(self._project, self._document, instance, self._studies))
+        if made := [each.content.name for each in workspace.models if each not in before]:
+            workspace.announce_project()
+            workspace.say(f"Made {' and '.join(made)} to offer the adapter's pins one by one")
 
     # The clipboard
 

@@ -2,39 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from lxml.etree import _Element as Node
 
 from blockwright.model import elements as e
 from blockwright.model.edits import habits, mapped, systems, wires
+from blockwright.model.edits.breakouts import with_breakouts
 from blockwright.model.edits.change import Change, clone, project_edit
 from blockwright.model.edits.clipboard import top_left
 from blockwright.model.edits.networks import names_in, write_parameter
+from blockwright.model.edits.study_paths import StudyPaths
 from blockwright.model.files import tags
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import fresh_name
+from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
 
 
 @project_edit("Expand")
-def expand(project: Project, change: Change, instance: e.Instance) -> None:
-    """Wires and parameters that went through its pins go straight to their blocks, in the same order."""
+def expand(project: Project, change: Change, instance: e.Instance, studies: Iterable[TextDocument] = ()) -> None:
+    """Wires and parameters that went through its pins go straight to their blocks, in the same order.
+
+    An adapter whose single pins were wired leaves a block behind, whose type may be a new document of the edit.
+    """
     document, instance = change.document, change.now(instance)
     network = document.parent(instance)
     home, interface, inner = _inside_of(project, change, instance)
     if not isinstance(network, e.Network) or mapped.original_of(document, instance):
         raise change.refuse(f"'{instance.name}' cannot be expanded here.", "Expand it in its application.")
-    for adapter in (*interface.sockets, *interface.plugs):
-        ends = (end for wire in inner.connections for end in (wire.source, wire.destination))
-        if any(wires.within(end, adapter.name) and "." in end for end in ends):
-            message = (
-                f"'{instance.name}' uses the pins of its adapter '{adapter.name}', which only its own border offers."
-            )
-            raise change.refuse(message)
     path = mapped.path_of(document, instance)
     mapped.check_no_wires_in_resources(change, network, path)
+    paths = StudyPaths(project, change, studies)
+    inner = with_breakouts(project, change, home, interface, inner)
     target = mapped.resource_of(document, path)
     if target:
         change.run(systems.set_mapping(document, path, ""))
@@ -43,6 +44,7 @@ def expand(project: Project, change: Change, instance: e.Instance) -> None:
     expansion.join_wires()
     expansion.pass_values(interface)
     change.remove(instance.node)
+    paths.release(instance, expansion.names)
     for block in inner.instances if path else ():
         new_path = f"{path.rpartition('.')[0]}.{expansion.names[block.name.lower()]}"
         mapped.repath(change, f"{path}.{block.name}", new_path)
@@ -126,7 +128,8 @@ class _Expansion:
         if self._home is change.document:
             return
         habits.identify(change, node)
-        meant, here = (self._project.find(block.type_name, document) for document in (self._home, change.document))
+        named_in = self._home if self._home.holds(block.node) else change.document  # a breakout is from here
+        meant, here = (self._project.find(block.type_name, document) for document in (named_in, change.document))
         if meant and meant.definition.package and (here is None or here.document is not meant.document):
             change.set(node, "Type", f"{meant.definition.package}::{meant.definition.name}")
         elif meant and not (here and _pin_names(meant.definition) <= _pin_names(here.definition)):

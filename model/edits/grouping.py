@@ -15,7 +15,9 @@ from blockwright.model.edits.edit import Edit, Log
 from blockwright.model.edits.expanding import expand
 from blockwright.model.edits.interfaces import carry_with_every_event, pin_like
 from blockwright.model.edits.networks import new_instance
+from blockwright.model.edits.study_paths import StudyPaths
 from blockwright.model.files.document import Document
+from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
 from blockwright.model.project.declarations import is_generic
 from blockwright.model.project.wiring import Endpoint, Link
@@ -27,14 +29,20 @@ _MARGIN = e.Point(160, 40)  # pixels between the new network's corner and its bl
 
 @project_edit("Group as Subapplication")
 def group_as_subapplication(
-    project: Project, change: Change, network: e.Network, instances: Iterable[e.Instance], name: str = ""
+    project: Project,
+    change: Change,
+    network: e.Network,
+    instances: Iterable[e.Instance],
+    name: str = "",
+    studies: Iterable[TextDocument] = (),
 ) -> None:
     document, members = change.document, _members(change, network, instances)
-    links = project.wiring(document, change.now(network)).links
+    links, paths = project.wiring(document, change.now(network)).links, StudyPaths(project, change, studies)
     node = new_instance(change, network, "", top_left(member.position for member in members), name, project)
     owner = document.element(change.announce(node))
     assert isinstance(owner, e.Instance)
     _Enclosure(project, change, network, owner.name, change, owner).take(members, links)
+    paths.enclose(members, owner.name)
     if prefix := mapped.path_of(document, network):
         for member in members:
             mapped.repath(change, f"{prefix}.{member.name}", f"{prefix}.{owner.name}.{member.name}")
@@ -47,6 +55,7 @@ def group_as_composite(
     instances: Iterable[e.Instance],
     type_name: str,
     path: Path | None,
+    studies: Iterable[TextDocument] = (),
 ) -> tuple[Edit, Document]:
     """The edit fills the new type, which it adds to the project, and puts an instance of it in the blocks' place."""
     composite = Document.new(e.BlockKind.COMPOSITE, type_name, path)
@@ -58,6 +67,7 @@ def group_as_composite(
             raise change.refuse(f"There is already a type '{found.definition.name}'.", "Choose another name.")
         if path and path.exists():
             raise change.refuse(f"The file '{path.name}' already exists.", "Choose another name.")
+        paths = StudyPaths(project, change, studies)
         target = _common_resource(change, network, members)
         links = project.wiring(document, change.now(network)).links
         node = new_instance(change, network, type_name, top_left(member.position for member in members), "", None)
@@ -66,6 +76,7 @@ def group_as_composite(
             inside.add(inside.section(composite.root, "CompilerInfo"), "Import", {"declaration": declaration})
         _Enclosure(project, change, network, name, inside, composite.content).take(members, links)
         carry_with_every_event(inside)
+        paths.enclose(members, name)
         if target:
             change.run(systems.set_mapping(document, f"{mapped.path_of(document, network)}.{name}", target))
         project.add(composite)

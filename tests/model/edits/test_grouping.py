@@ -6,11 +6,13 @@ import pytest
 from blockwright.model.diagnostics import Severity
 from blockwright.model.edits import grouping
 from blockwright.model.files.stored import save_all
+from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
 from blockwright.model.rules import diagnose
 from support import CASES, dialects, models
 from support.dialects import opened
 from support.edits import done, made, named, names, refused, wires
+from support.networks import write_network
 
 
 def plant(tmp_path):
@@ -148,3 +150,105 @@ def test_a_type_is_not_expanded_where_the_names_inside_it_mean_other_types(tmp_p
     project = Project(tmp_path)
     top = project.open(models.composite(tmp_path, "Top", ["edge: E_R_TRIG"]))
     assert "means another type" in refused(grouping.expand(project, top, top.content.network.instances[0]))
+
+
+STUDY = """model = "Plant.fbt"
+properties = ["AG a.CV <= 2 AND d.G = a.Q", "EF b@G0"]  # a.CV stays in a comment
+[ranges]
+"a.CV" = [0, 3]
+"E_CTU.PV" = [0, 3]
+[[faults]]
+at = "b.EO1"
+"""
+
+
+def test_the_paths_in_a_study_follow_grouping_and_expanding(tmp_path):
+    project, document, network = plant(tmp_path)
+    study = TextDocument.new(STUDY, tmp_path / "Plant.toml")
+    edit, _ = grouping.group_as_composite(
+        project, document, network, network.instances[:2], "Pair", tmp_path / "Pair.fbt", [study]
+    )
+    pair = made(edit)
+    assert '"AG Pair.a.CV <= 2 AND d.G = Pair.a.Q", "EF Pair.b@G0"]  # a.CV stays' in study.text
+    assert '"Pair.a.CV" = [0, 3]\n"E_CTU.PV"' in study.text and 'at = "Pair.b.EO1"' in study.text
+    done(grouping.expand(project, document, pair, [study]))
+    assert study.text == STUDY
+
+
+def test_a_study_follows_the_fresh_name_of_an_expanded_block_and_only_that_instance(tmp_path):
+    models.subapplication(tmp_path, "Cell", ["a: E_CTU"])
+    project = Project(tmp_path)
+    top = project.open(models.subapplication(tmp_path, "Top", ["a: E_CTU", "one: Cell", "two: Cell"]))
+    study = TextDocument.new('model = "Top.sub"\nproperties = ["AG one.a.Q = two.a.Q OR a.Q"]', tmp_path / "s.toml")
+    done(grouping.expand(project, top, top.content.network.instances[1], [study]))
+    assert '"AG a_1.Q = two.a.Q OR a.Q"' in study.text
+    network = top.content.network
+    done(grouping.group_as_subapplication(project, top, network, network.instances[1:], "both", [study]))
+    assert '"AG both.a_1.Q = both.two.a.Q OR a.Q"' in study.text
+
+
+def linked(folder):
+    """A client counts and sends its count; the server answers whether that was 2."""
+    (folder / "Link.adp").write_text(
+        '<AdapterType Name="Link"><InterfaceList>'
+        '<EventInputs><Event Name="ANSWER"><With Var="hit"/></Event></EventInputs>'
+        '<EventOutputs><Event Name="ASK"><With Var="count"/></Event></EventOutputs>'
+        '<InputVars><VarDeclaration Name="hit" Type="BOOL"/></InputVars>'
+        '<OutputVars><VarDeclaration Name="count" Type="UINT"/></OutputVars>'
+        "</InterfaceList></AdapterType>"
+    )
+    adapter = '<{0}><AdapterDeclaration Name="link" Type="Link"/></{0}>'.format
+    events = '<EventInputs><Event Name="GO"/></EventInputs><EventOutputs><Event Name="HIT"/></EventOutputs>'
+    client = models.network(
+        ["n: E_CTU", "gate: E_PERMIT"],
+        ["GO -> n.CU", "n.CUO -> link.ASK", "link.ANSWER -> gate.EI", "gate.EO -> HIT"],
+        ["n.CV -> link.count", "link.hit -> gate.PERMIT"],
+    )
+    server = models.network(
+        ["eq: F_EQ IN2=2"],
+        ["link.ASK -> eq.REQ", "eq.CNF -> link.ANSWER"],
+        ["link.count -> eq.IN1", "eq.OUT -> link.hit"],
+    )
+    top = models.network(["client: Client", "server: Server"], ["GO -> client.GO", "client.HIT -> HIT"])
+    top += '<AdapterConnections><Connection Source="client.link" Destination="server.link"/></AdapterConnections>'
+    write_network(folder / "Client.fbt", client, events + adapter("Plugs"), "FBType")
+    write_network(folder / "Server.fbt", server, adapter("Sockets"), "FBType")
+    return write_network(folder / "Top.fbt", top, events, "FBType")
+
+
+@pytest.mark.parametrize("semantics", ["event", "interleaved"])
+def test_a_composite_that_wires_single_pins_of_an_adapter_is_expanded_and_does_the_same(tmp_path, semantics):
+    project = Project(tmp_path)
+    top = project.open(linked(tmp_path))
+
+    def hits():
+        return [
+            models.emitted(models.run(top.path, *["GO"] * count, semantics=semantics)).count("HIT")
+            for count in (1, 2, 3)
+        ]
+
+    expected = hits()
+    assert expected == [0, 1, 1]
+    for name, breakout in (("client", "Link_Plug.fbt"), ("server", "Link_Socket.fbt")):
+        edit = grouping.expand(project, top, named(top.content.network.instances, name))
+        edit.apply()
+        assert [each.title for each in edit.documents] == ["Top.fbt", breakout]
+        save_all(edit.documents)
+        assert errors(project, *edit.documents) == []
+        assert hits() == expected
+    assert "link.plug -> link_1.socket" in wires(top.content.network)
+
+
+def test_a_breakout_type_is_used_again_and_never_replaces_another_type(tmp_path):
+    linked(tmp_path)
+    models.service(tmp_path, "Link_Plug")
+    project = Project(tmp_path)
+    top = project.open(models.composite(tmp_path, "Two", ["one: Client", "two: Client"]))
+    first = grouping.expand(project, top, top.content.network.instances[0])
+    first.apply()
+    second = grouping.expand(project, top, named(top.content.network.instances, "two"))
+    second.apply()
+    assert [[each.title for each in edit.documents] for edit in (first, second)] == [
+        ["Two.fbt", "Link_Plug_1.fbt"],
+        ["Two.fbt"],
+    ]
