@@ -1,7 +1,7 @@
 """The cost of a keystroke in 6,500 lines of Structured Text, against that in 50. It may be at most twice as high.
 
 A keystroke is the key's events, highlighting, completion and the repaint. Storing and checking the text wait for a
-pause in typing, and are reported apart.
+pause in typing. What the window's own process spends on them is reported apart.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import time
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEventLoop, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -50,7 +50,7 @@ def open_editor(lines: int) -> AlgorithmsView:
 
 
 def type_a_line(view: AlgorithmsView) -> tuple[float, float]:
-    """CPU seconds for each keystroke, and for the pause after the line."""
+    """CPU seconds of this process for each keystroke, and for the pause after the line."""
     view.activateWindow()
     QApplication.processEvents()
     start = time.process_time()
@@ -62,7 +62,9 @@ def type_a_line(view: AlgorithmsView) -> tuple[float, float]:
         QApplication.processEvents()
     typed = time.process_time()
     view.commit()
-    view.workspace.check_now()
+    view.workspace.checks.start()
+    while view.workspace.runner.tasks:
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     return (typed - start) / len(TYPED), time.process_time() - typed
 
 
@@ -74,7 +76,9 @@ def main() -> int:
     for lines, samples in zip(SIZES, zip(*rounds, strict=True), strict=True):
         key, pause = map(statistics.median, zip(*samples, strict=True))
         costs.append(key)
-        print(f"{lines:>6,} lines: {key * 1000:6.2f} ms a keystroke, {pause * 1000:7.1f} ms to store and check")
+        print(
+            f"{lines:>6,} lines: {key * 1000:6.2f} ms a keystroke, {pause * 1000:7.1f} ms in the window after a pause"
+        )
     print(f"ratio {costs[1] / costs[0]:.2f} (at most {LIMIT})")
     return int(costs[1] > LIMIT * costs[0])
 

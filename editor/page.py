@@ -4,37 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtWidgets import QLabel, QSizePolicy, QStackedWidget, QTabBar, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QToolBar, QWidget
 
-from blockwright.editor.navigation import Stop, Target, Trail
+from blockwright.editor.breadcrumbs import Breadcrumbs
+from blockwright.editor.navigation import Target, Trail
 from blockwright.editor.theme import icon
 from blockwright.editor.view import View
 from blockwright.editor.widgets import (
-    ElidedLabel,
     button,
-    clear_layout,
     column,
     label,
-    make_action,
-    plain_caption,
-    plain_tip,
-    popup_menu,
     row,
     surface,
 )
 from blockwright.editor.workspace import Workspace
 from blockwright.model.elements import Element
-from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Node
-
-_CRUMBS_SHOWN = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,54 +38,6 @@ class ViewKind:
     applies: Callable[[Stored, Element | None], bool]
     elements: tuple[type[Element], ...] = ()  # those that it is the place to reveal
     whole: bool = False  # it shows the whole document, whichever part the page is at
-
-
-class Breadcrumbs(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__()
-        self._workspace = workspace
-        self._row = row(spacing=0)
-        self.setLayout(self._row)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-
-    def show_trail(self, trail: Trail) -> None:
-        clear_layout(self._row)
-        count = len(trail.stops)
-        skipped = range(1, max(1, count - _CRUMBS_SHOWN + 1))
-        for index, stop in enumerate(trail.stops):
-            if index not in skipped:
-                crumb = self._crumb(_crumb_text(stop), partial(self._go, trail, index), first=index == 0)
-                crumb.setEnabled(index < count - 1)
-            elif index == skipped.start:
-                self._crumb("…", partial(self._offer, trail, skipped), first=False)
-        if trail.end.instance is not None and isinstance(trail.end.document, Document):
-            self._row.addWidget(ElidedLabel(f" {trail.end.document.content.name}", "muted"))
-        self._row.addStretch(1)
-
-    def _crumb(self, text: str, slot: Callable[[], object], *, first: bool) -> QToolButton:
-        if not first:
-            self._row.addWidget(QLabel(pixmap=icon("chevron-right", "muted").pixmap(14, 14)))
-        crumb = QToolButton()
-        crumb.setText(plain_caption(text))
-        crumb.setToolTip(plain_tip(text))
-        crumb.setProperty("role", "crumb")
-        crumb.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        crumb.clicked.connect(lambda: slot())
-        self._row.addWidget(crumb)
-        return crumb
-
-    def _offer(self, trail: Trail, indices: range) -> None:
-        menu = popup_menu(self)
-        for index in indices:
-            menu.addAction(make_action(menu, plain_caption(trail.stops[index].name), partial(self._go, trail, index)))
-        menu.popup(self.mapToGlobal(self.rect().bottomLeft()))
-
-    def _go(self, trail: Trail, index: int) -> None:
-        self._workspace.go(Target(trail.up_to(index + 1)))
-
-
-def _crumb_text(stop: Stop) -> str:
-    return stop.name or (stop.document.content.name if isinstance(stop.document, Document) else stop.document.title)
 
 
 class Page(QWidget):

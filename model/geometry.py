@@ -91,12 +91,16 @@ def block_shape(name: str, type_name: str, interface: Interface | Pins) -> Block
 
 def state_shape(state: State) -> StateShape:
     """Names of states and events are mostly capitals, which are wider."""
-    algorithms = max((label_width(action.algorithm) for action in state.actions), default=0)
-    outputs = max((label_width(action.output) * 1.2 + 20 for action in state.actions if action.output), default=0)
-    width = max(80, label_width(state.name) * 1.3 + 36, algorithms + outputs + 20)
+    algorithms = max((_action_width(action.algorithm) for action in state.actions), default=0)
+    outputs = max((_action_width(action.output) + 16 for action in state.actions if action.output), default=0)
+    width = max(80, label_width(state.name) * 1.3 + 36, algorithms + outputs + 18)
     return StateShape(
         _rounded_up(width, 2), STATE_LINE + (ACTION_LINE * len(state.actions) + 4 if state.actions else 0)
     )
+
+
+def _action_width(name: str) -> float:
+    return sum(12 if letter in "MWmw" else 9 if letter.isupper() else 7.3 for letter in name[:LONGEST_LABEL])
 
 
 def pins_in_use(network: Network) -> dict[str, Pins]:

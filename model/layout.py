@@ -26,6 +26,8 @@ _CORNER = e.Point(9 * LINE, 2 * LINE)  # leaves room for the border's inputs
 _GROUP_MARGIN = 2 * LINE
 _LOOP = 44  # the height that each loop takes above its state
 _LABEL_HEIGHT = 22
+_HEAP = 2 * LINE  # blocks whose corners are nearer than this hide each other
+_NEIGHBOURS = 12
 _SCREEN = 1.6  # width for each height
 
 
@@ -33,6 +35,19 @@ def needs_layout(elements: Sequence[e.Instance | e.State]) -> bool:
     """Whether most of them have no place, or share theirs with another."""
     places = {element.position for element in elements} - {None}
     return bool(elements) and 2 * len(places) <= len(elements)
+
+
+def is_heap(instances: Sequence[e.Instance], scale: Scale) -> bool:
+    """Whether most blocks, though their coordinates differ, would be drawn on top of another."""
+    spots = sorted(scale.to_pixels(each.position) for each in instances if each.position)
+    heaped = {
+        index
+        for first, spot in enumerate(spots)
+        for second, other in enumerate(spots[first + 1 : first + _NEIGHBOURS], first + 1)
+        if other.x - spot.x < _HEAP and abs(other.y - spot.y) < _HEAP
+        for index in (first, second)
+    }
+    return 2 * len(heaped) > len(instances)
 
 
 def pins_from(project: Project, document: Document) -> Interfaces:

@@ -24,6 +24,10 @@ class Node(QGraphicsItem):
     def scene_outline(self) -> QRectF:
         return self.outline().translated(self.scenePos())
 
+    def caption(self) -> str:
+        """The name to show while the diagram is too small for its texts."""
+        return ""
+
     def followers(self) -> Iterable[Node]:
         """The nodes that move when this one does."""
         return ()

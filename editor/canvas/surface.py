@@ -6,7 +6,16 @@ import math
 from collections.abc import Iterable
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QNativeGestureEvent, QPainter, QPolygonF, QShowEvent, QTransform, QWheelEvent
+from PySide6.QtGui import (
+    QColor,
+    QNativeGestureEvent,
+    QPainter,
+    QPolygonF,
+    QResizeEvent,
+    QShowEvent,
+    QTransform,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QFrame, QGraphicsItem, QGraphicsView
 
 from blockwright.editor.canvas.arranging import GRID, united
@@ -30,6 +39,7 @@ class Surface(QGraphicsView):
         super().__init__(diagram)
         self.diagram = diagram
         self._placed = False
+        self._fitted = False  # it then stays so when the view's size changes, until the user moves or edits something
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -52,7 +62,7 @@ class Surface(QGraphicsView):
 
     def zoom_to(self, zoom: float, about: QPoint | None = None) -> None:
         """Zoom so that what is at `about` in the viewport, by default its middle, stays there."""
-        self._placed = True
+        self._placed, self._fitted = True, False
         about = self.viewport().rect().center() if about is None else about
         anchor = self.mapToScene(about)
         zoom = min(max(zoom, SMALLEST_ZOOM), LARGEST_ZOOM)
@@ -69,6 +79,7 @@ class Surface(QGraphicsView):
         """Show the whole diagram, at no more than its actual size."""
         whole = self.diagram.content_rect()
         self._show(self.viewport().rect().toRectF() if whole.isEmpty() else whole, 1.0)
+        self._fitted = not whole.isEmpty()
 
     def reveal(self, items: Iterable[QGraphicsItem]) -> None:
         """Select these items, and bring them into view at a size that can be read."""
@@ -88,8 +99,15 @@ class Surface(QGraphicsView):
         if not self._placed:
             self.fit()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        fitted = self._fitted
+        super().resizeEvent(event)
+        if fitted:
+            self.fit()
+
     def scrollContentsBy(self, dx: int, dy: int) -> None:
         super().scrollContentsBy(dx, dy)
+        self._fitted = False
         self.moved.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:

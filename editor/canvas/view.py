@@ -10,7 +10,8 @@ from PySide6.QtGui import QContextMenuEvent, QFocusEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QGraphicsItem, QMenu
 
 from blockwright.editor.canvas.arranging import GRID, Alignment, aligned, distributed
-from blockwright.editor.canvas.drawing import font
+from blockwright.editor.canvas.captions import captions_of, paint_captions
+from blockwright.editor.canvas.drawing import READABLE, font
 from blockwright.editor.canvas.gestures import (
     OVERLAY,
     Gesture,
@@ -176,6 +177,7 @@ class Canvas(Surface):
             self.cancel_gesture()  # a second button is a change of mind
             return
         self.hush()
+        self._fitted = False
         self._commit_nudge()
         if self.editor:
             self.editor.commit()
@@ -330,6 +332,14 @@ class Canvas(Surface):
             painter.setFont(font(14))
             painter.setPen(self.diagram.colors.muted)
             painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
+        elif self.zoom < READABLE:
+            painter.resetTransform()
+            paint_captions(painter, self.captions(), self.diagram.colors)
+
+    def captions(self) -> list[tuple[QRectF, str]]:
+        """The names that stand in for texts too small to read, with their places in the viewport."""
+        in_view = self.diagram.items(self.visible_rect(), Qt.ItemSelectionMode.IntersectsItemBoundingRect)
+        return captions_of((item for item in in_view if isinstance(item, Node)), self.viewportTransform())
 
     def _follow_theme(self) -> None:
         self.diagram.set_colors(theme.colors)
@@ -337,7 +347,9 @@ class Canvas(Surface):
         self.viewport().update()
 
     def _follow_diagram(self) -> None:
-        self.extent = self.diagram.content_rect()
+        extent = self.diagram.content_rect()
+        self._fitted &= extent == self.extent
+        self.extent = extent
         if self._empty != (not self.diagram.nodes()):
             self._empty = not self._empty
             self.viewport().update()
@@ -345,6 +357,9 @@ class Canvas(Surface):
         self._place_overlays()
 
     def _place_overlays(self) -> None:
+        # Captions belong to no item, so only a whole repaint moves them.
+        modes = self.ViewportUpdateMode
+        self.setViewportUpdateMode(modes.FullViewportUpdate if self.zoom < READABLE else modes.MinimalViewportUpdate)
         self.zoom_bar.show_zoom(self.zoom)
         self.zoom_bar.move(_INSET, self.height() - self.zoom_bar.height() - _INSET)
         self.zoom_bar.setVisible(self.width() > 2 * self.zoom_bar.width())

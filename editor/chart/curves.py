@@ -125,12 +125,17 @@ class Curve:
 
 
 def curve_between(source: Box, destination: Box, via: complex) -> Curve:
-    start, end = source.centre, destination.centre
+    start, end = _root(source, via), _root(destination, via)
     turn = unit(via - start) + unit(end - via)
     tangent = unit(turn) if abs(turn) > 1e-6 else unit(via - start) * 1j
     out = Arc.through_control(start, via - tangent * abs(via - start) * 0.45, via)
     back = Arc.through_control(end, via + tangent * abs(end - via) * 0.45, via)
     return Curve(out.outside(source), back.outside(destination).reversed())
+
+
+def _root(box: Box, via: complex) -> complex:
+    """The point inside a box that a curve aims at. Those from different sides then meet its border far apart."""
+    return box.centre + unit(via - box.centre).real * max(box.size.real - box.size.imag, 0) / 2
 
 
 def self_loop(box: Box, via: complex) -> Curve:

@@ -14,6 +14,7 @@ Points = NDArray[np.complex128]
 GAP = 3.0  # around a label
 _HEAD = 16 + 16j  # the room that an arrowhead needs
 _COMPASS = np.exp(2j * np.pi * np.arange(16) / 16)
+_ELBOW = 8 + 8j  # the room that a label likes to have, beyond the gap that it needs
 _ARROW_ROOM = 44.0
 _LOOP_GAP = 40.0  # a curve whose ends are nearer than this is a loop or a stub, and no label covers it
 
@@ -47,7 +48,7 @@ def _best_place(curve: Curve, line: Points, size: complex, taken: NDArray[np.flo
     beside = _offsets(normals, half)
     centres = np.concatenate([anchors, anchors + beside, anchors - beside])
     along = np.abs(anchors - curve.via) * 0.12
-    costs = np.concatenate([along, along + 9, along + 9])
+    costs = np.concatenate([along, along + 12, along + 12])
     # A label may sit on its own curve, but must leave enough of it to be seen.
     covered = _inside(line, centres, half)
     hidden = covered.mean(axis=1)
@@ -62,8 +63,10 @@ def _best_place(curve: Curve, line: Points, size: complex, taken: NDArray[np.flo
         centres = (spots[:, None] + ring[None, :]).ravel()
         costs = np.abs(centres - curve.via) * 0.05
     centres, costs = centres[free], costs[free]
-    near = others[np.abs(others - curve.via) <= np.abs(centres - curve.via).max() + abs(half)]
+    near = others[np.abs(others - curve.via) <= np.abs(centres - curve.via).max() + abs(half + _ELBOW)]
     costs += 7 * _inside(near, centres, half).sum(axis=1)
+    # Close to another curve or label, it is hard to tell whose label it is.
+    costs += 1.5 * _inside(near, centres, half + _ELBOW).sum(axis=1) + 8 * ~_is_free(centres, half + _ELBOW, taken)
     return Box.around(complex(centres[costs.argmin()]), size)
 
 

@@ -68,6 +68,9 @@ class StateItem(Node):
         size = self.sketch.box.size
         return QRectF(0, 0, size.real, size.imag)
 
+    def caption(self) -> str:
+        return self.sketch.name
+
     def header(self) -> QRectF:
         return QRectF(0, 0, self.outline().width(), STATE_LINE)
 
@@ -103,7 +106,7 @@ class StateItem(Node):
         painter.drawRoundedRect(card, _RADIUS, _RADIUS)
         if sketch.initial:
             self._paint_entry(painter, edge)
-        if detail(painter) >= READABLE * 0.6:
+        if detail(painter) >= READABLE:
             self._paint_name(painter)
         draw_problems(painter, card.topRight() + QPointF(-2, 0), self.diagram.problems_of(self.key), colors)
         if self.key in self.diagram.activity.breakpoints:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QApplication, QGraphicsScene, QMenu
 
 from blockwright.editor.canvas.arranging import united
+from blockwright.editor.canvas.diagram_view import DiagramView
 from blockwright.editor.chart.arrows import ArrowItem
 from blockwright.editor.chart.ecc import ChartScene
 from blockwright.editor.chart.ecc_canvas import ChartCanvas
@@ -14,7 +15,6 @@ from blockwright.editor.chart.marks import box_of, spot
 from blockwright.editor.chart.placement import vacancy
 from blockwright.editor.chart.states import RowItem, StateItem
 from blockwright.editor.theme import LIGHT, icon
-from blockwright.editor.view import View
 from blockwright.editor.widgets import column
 from blockwright.editor.workspace import Workspace
 from blockwright.model.diagnostics import Span
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from lxml.etree import _Element as Node
 
 
-class ChartView(View[Document]):
+class ChartView(DiagramView[Document, ChartCanvas]):
     def __init__(self, workspace: Workspace, document: Document, owner: Node | None = None) -> None:
         super().__init__(workspace, document, owner)
         self.canvas = ChartCanvas(self)
@@ -56,10 +56,6 @@ class ChartView(View[Document]):
             self.canvas.reveal([part, part.label] if isinstance(part, ArrowItem) else [part])
         else:
             self.canvas.fit()
-
-    def commit(self) -> None:
-        if self.canvas.editor:
-            self.canvas.editor.commit()
 
     def picture(self) -> QGraphicsScene:
         """A scene of its own: in the light theme, with nothing selected and nothing live."""
@@ -91,21 +87,6 @@ class ChartView(View[Document]):
     def delete(self) -> None:
         if elements := self.canvas.chosen_elements():
             self.apply(general.delete(self.document, elements))
-
-    def select_all(self) -> None:
-        self.canvas.select_all()
-
-    def zoom_in(self) -> None:
-        self.canvas.zoom_in()
-
-    def zoom_out(self) -> None:
-        self.canvas.zoom_out()
-
-    def zoom_reset(self) -> None:
-        self.canvas.zoom_to(1.0)
-
-    def zoom_fit(self) -> None:
-        self.canvas.fit()
 
     def lay_out(self) -> None:
         if self.apply(lambda: lay_out_chart(self.document)):

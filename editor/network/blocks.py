@@ -85,6 +85,9 @@ class BlockItem(Part, Node):
             path.addRect(box)
         return path
 
+    def caption(self) -> str:
+        return self.figure.name
+
     def name_box(self) -> QRectF:
         return QRectF(0, 0, self.form.width, LINE)
 
@@ -118,7 +121,8 @@ class BlockItem(Part, Node):
         painter.fillPath(drawing.head, tint)
         unsure = self.figure.missing or self.figure.role is Role.IMPLIED
         line = Qt.PenStyle.DashLine if unsure else Qt.PenStyle.SolidLine
-        painter.strokePath(drawing.body, pen(edge, 1.7 if selected else 1.2, line))
+        fine = detail(painter) < READABLE  # the usual pen would fade away
+        painter.strokePath(drawing.body, hairline(edge, line) if fine else pen(edge, 1.7 if selected else 1.2, line))
         if self.figure.kind in _NESTING:
             bottom = self.form.height + _SWELL + 3
             painter.setPen(pen(edge, 1.2))

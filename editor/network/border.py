@@ -102,6 +102,15 @@ class BorderItem(QGraphicsItem):
             self.prepareGeometryChange()
             self._title, self.room, self.whole = title, room, whole
 
+    def enclose(self, heights: Sequence[float]) -> None:
+        """Grow to hold wires that found their way only above or below the room."""
+        above = max(0.0, self.room.top() + LINE / 2 - min(heights, default=self.room.bottom()))
+        below = max(0.0, max(heights, default=self.room.top()) + LINE / 2 - self.room.bottom())
+        if above or below:
+            self.prepareGeometryChange()
+            margins = QMarginsF(0, above, 0, below)
+            self.room, self.whole = self.room + margins, self.whole + margins
+
     def invite(self, inputs: bool | None) -> None:
         """Light the rail of the inputs or of the outputs, where a dragged wire can make a pin; None for neither."""
         self._inviting = inputs

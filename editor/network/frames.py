@@ -61,6 +61,9 @@ class FrameItem(Part, Node):
     def followers(self) -> Iterable[Node]:
         return self.members
 
+    def caption(self) -> str:
+        return self.name or self.text
+
     def title_box(self) -> QRectF:
         return QRectF(self._box.topLeft(), QSizeF(self._box.width(), TITLE if self.name else 0))
 

@@ -12,12 +12,10 @@ from blockwright.editor.network.blocks import BlockItem
 from blockwright.model.elements import AdapterPin, Element, Instance, Interface, Network, Point
 from blockwright.model.files.scale import Scale
 from blockwright.model.geometry import LINE, Pins
-from blockwright.model.layout import needs_layout, network_positions
+from blockwright.model.layout import is_heap, needs_layout, network_positions
 
 _FURTHEST = 2e6  # pixels; no drawing is that large, so a coordinate beyond is a slip
 _GAP = 5 * LINE
-_HEAP = 2 * LINE  # blocks whose corners are nearer than this hide each other
-_NEIGHBOURS = 12
 
 
 class _Guess(NamedTuple):
@@ -77,7 +75,7 @@ class Placement:
             return blocks[instance.node].figure.sides if instance.node in blocks else None
 
         adapters = {key: block.element for key, block in blocks.items() if isinstance(block.element, AdapterPin)}
-        if needs_layout(network.instances) or self._is_heap(network):
+        if needs_layout(network.instances) or is_heap(network.instances, self._scale):
             for node, point in network_positions(network, sides, adapters.values()).items():
                 if node in blocks:
                     self._guesses[node] = _Guess(_written(blocks[node].element), grid_point(QPointF(*point)))
@@ -88,18 +86,6 @@ class Placement:
             self._known = set(blocks)
             points = self.place(network, {key: block for key, block in blocks.items() if key not in piled})
             self._put_aside(blocks, points)
-
-    def _is_heap(self, network: Network) -> bool:
-        """Whether most blocks, though their coordinates differ, would be drawn on top of another."""
-        spots = sorted(self._scale.to_pixels(each.position) for each in network.instances if each.position)
-        heaped = {
-            index
-            for first, spot in enumerate(spots)
-            for second, other in enumerate(spots[first + 1 : first + _NEIGHBOURS], first + 1)
-            if other.x - spot.x < _HEAP and abs(other.y - spot.y) < _HEAP
-            for index in (first, second)
-        }
-        return 2 * len(heaped) > len(network.instances)
 
     def _put_aside(self, blocks: Mapping[Hashable, BlockItem], points: dict[Hashable, QPointF]) -> None:
         """Stack the blocks that have no point in columns beside the others: what mostly receives goes to the right."""

@@ -18,6 +18,7 @@ from blockwright.editor.network.figures import BORDER, Figures, PinKey, WireFigu
 from blockwright.editor.network.frames import FrameItem
 from blockwright.editor.network.parts import Port
 from blockwright.editor.network.placement import Placement, to_scene
+from blockwright.editor.network.routing.paths import corners
 from blockwright.editor.network.routing.router import Request, Router
 from blockwright.editor.network.sheet import Sheet
 from blockwright.editor.network.wires import WireItem, tag_box
@@ -51,6 +52,7 @@ class NetworkScene(Sheet):
         self.router: Router[WireItem] = Router()
         self._wires_at: defaultdict[PinKey, list[WireItem]] = defaultdict(list)
         self._room = QRectF()
+        self._rooms: dict[Hashable, QRectF] = {}  # the room that was given, for each that was needed
         self.wiring: Wiring
         self.show_network(project, network)
 
@@ -63,11 +65,14 @@ class NetworkScene(Sheet):
         self._show_border(figures, self.document.parent(network))
         self._show_wires(figures)
         self._route(self.wires.values())
+        if self.border:
+            self.border.enclose([y for wire in self.wires.values() if wire.path for _, y in corners(wire.path)])
         self.redrawn.emit()
 
     def start_afresh(self) -> None:
         """Let the next update shrink the border and guess positions anew."""
         self._room = QRectF()
+        self._rooms.clear()
         self.placement.forget()
 
     # Looking things up
@@ -256,8 +261,11 @@ class NetworkScene(Sheet):
                 else:
                     content |= tag.translated(self.ports[key].host.pos())
         room = content + QMarginsF(margins[True], 2 * LINE, margins[False], 3 * LINE)
-        # It never shrinks while the user works, or it would jump at each edit.
-        room = self._room | room if not content.isNull() else _EMPTY_ROOM if self._room.isNull() else self._room
+        # It would jump at each edit if it kept to the blocks, so it shrinks only back to a size it had, as for an undo.
+        if content.isNull():
+            room = _EMPTY_ROOM if self._room.isNull() else self._room
+        else:
+            room = self._rooms.setdefault(room.getCoords(), self._room | room)
         room = QRectF(grid_point(room.topLeft()), grid_point(room.bottomRight()))
         for is_source in (True, False):
             keys = [key for key in self.border_pins if key.is_source == is_source]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QPointF, Signal
 from PySide6.QtWidgets import QApplication
 
+from blockwright.editor.canvas.diagram_view import DiagramView
 from blockwright.editor.dialogs import ask_text
 from blockwright.editor.navigation import network_of
 from blockwright.editor.network.blocks import BlockItem
@@ -15,7 +16,6 @@ from blockwright.editor.network.commands import Commands
 from blockwright.editor.network.live import Live
 from blockwright.editor.network.scene import NetworkScene
 from blockwright.editor.theme import LIGHT, theme
-from blockwright.editor.view import View
 from blockwright.editor.widgets import column
 from blockwright.editor.workspace import Workspace
 from blockwright.model.diagnostics import Span
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from lxml.etree import _Element as Node
 
 
-class NetworkView(View[Document]):
+class NetworkView(DiagramView[Document, NetworkCanvas]):
     pin_activated = Signal(str)  # a double click on a pin while values are shown
 
     def __init__(self, workspace: Workspace, document: Document, owner: Node | None = None) -> None:
@@ -98,9 +98,9 @@ class NetworkView(View[Document]):
             self.canvas.reveal([piece])
 
     def commit(self) -> None:
-        for editor in (self.canvas.editor, self.canvas.note_editor):
-            if editor:
-                editor.commit()
+        super().commit()
+        if self.canvas.note_editor:
+            self.canvas.note_editor.commit()
 
     def picture(self) -> NetworkScene:
         """A scene of its own: in the light theme, with nothing selected and nothing live."""
@@ -135,18 +135,6 @@ class NetworkView(View[Document]):
 
     def select_all(self) -> None:
         self.scene.select([*self.scene.blocks.values(), *self.scene.frames.values(), *self.scene.wires.values()])
-
-    def zoom_in(self) -> None:
-        self.canvas.zoom_in()
-
-    def zoom_out(self) -> None:
-        self.canvas.zoom_out()
-
-    def zoom_reset(self) -> None:
-        self.canvas.zoom_to(1.0)
-
-    def zoom_fit(self) -> None:
-        self.canvas.fit()
 
     def lay_out(self) -> None:
         self.commands.lay_out()

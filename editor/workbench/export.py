@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from blockwright.analysis.exporting import exported
 from blockwright.editor import dialogs
 from blockwright.editor.kinds import counted, name_of
 from blockwright.editor.pictures import save_picture, svg_text
@@ -157,7 +158,7 @@ class ExportDialog(QDialog):
             return
         self._task = self._window.runner.start(
             f"Exporting to {choice.title}",
-            lambda _: choice.export(subject, subject.study.properties, None),
+            lambda _: exported(choice, subject, subject.study.properties),
             partial(self._show_texts, subject.remarks),
             self._refuse,
         )
@@ -195,6 +196,7 @@ class ExportDialog(QDialog):
             editor = CodeEditor()
             editor.load(text[:_CHARACTERS_PREVIEWED], language_of(suffix))
             editor.setReadOnly(True)
+            editor.setLineWrapMode(CodeEditor.LineWrapMode.WidgetWidth)
             self.files.addTab(editor, plain_caption(self._stem + suffix))
         size = counted(sum(text.count("\n") for text in texts.values()), "line")
         cut = any(len(text) > _CHARACTERS_PREVIEWED for text in texts.values())

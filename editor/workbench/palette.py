@@ -50,6 +50,7 @@ def install(window: Window) -> None:
     shortcut.setToolTip(everything.toolTip())
     shortcut.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     bar.addWidget(shortcut)
+    bar.setMinimumWidth(bar.sizeHint().width())  # in a narrow window, the other toolbars give way
 
 
 def commands(window: Window) -> list[Choice]:

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 
 from blockwright.editor.chart.curves import Box, curve_between, free_via, self_loop
@@ -6,6 +8,8 @@ from blockwright.editor.chart.placement import place_labels
 from blockwright.editor.pictures import svg_text
 from blockwright.editor.theme import DARK, LIGHT
 from blockwright.model.diagnostics import InputError
+from blockwright.model.edits import charts
+from blockwright.model.elements import BlockKind
 from blockwright.model.files.document import Document
 from support import CORPUS, needs_corpus
 from support.charts import arrow, collisions, crowded, door
@@ -77,3 +81,17 @@ def test_every_chart_of_the_corpus_draws_with_its_labels_clear(qapp):
         assert svg_text(scene)
         drawn += 1
     assert drawn > 500
+
+
+@pytest.mark.parametrize("name", ["CHASE_DOWN", "COUNT_DOWN", "WARM_UP_MOTOR", "openTheMainValve"])
+def test_a_state_has_room_for_the_names_of_its_actions(qapp, tmp_path, name):
+    document = Document.new(BlockKind.BASIC, "Flasher")
+    charts.add_action(document, document.content.chart.states[0], name, "WARM").apply()
+    assert f">{name}<" in (text := svg_text(ChartScene(document, LIGHT))) and ">WARM<" in text
+
+
+def test_arrows_from_neighbouring_directions_meet_a_state_apart():
+    hub = Box(0, 300, 100, 328)
+    sources = [Box(x, 0, x + 100, 28) for x in (-120, 0, 120)]
+    ends = [curve_between(each, hub, (each.centre + hub.centre) / 2).end for each in sources]
+    assert min(abs(one - other) for one, other in pairwise(ends)) > 12

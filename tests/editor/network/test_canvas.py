@@ -2,12 +2,14 @@
 
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QNativeGestureEvent, QPointingDevice, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from blockwright.editor.network.routing.paths import corners
 from support.canvas import ALT, CTRL, LEFT, MIDDLE, NO_BUTTON, PLAIN, RIGHT, SHIFT, choose, click, drag, key, release
-from support.networks import instance, middle, plant, wire
+from support.models import service
+from support.networks import block, instance, middle, plant, wire, wires, write_network
 
 
 def selected(view):
@@ -145,3 +147,57 @@ def test_a_drag_reroutes_only_the_wires_near_the_block(open_network, tmp_path):
     changed = [each for each, path in before.items() if each.path != path]
     assert changed
     assert all(each.source.point.manhattanLength() < 1200 for each in changed)
+
+
+def test_a_pinch_zooms_about_the_fingers(view):
+    canvas, spot = view.canvas, middle(view, "b")
+    at, device = QPointF(canvas.mapFromScene(spot)), QPointingDevice.primaryPointingDevice()
+    pinch = QNativeGestureEvent(Qt.NativeGestureType.ZoomNativeGesture, device, 2, at, at, at, 0.5, QPointF())
+    QApplication.sendEvent(canvas.viewport(), pinch)
+    assert canvas.zoom == pytest.approx(1.5)
+    assert (canvas.mapFromScene(spot) - at.toPoint()).manhattanLength() <= 2
+
+
+def test_the_frame_shrinks_again_when_the_drag_that_grew_it_is_undone(view):
+    first = view.scene.border.whole
+    drag(view.canvas, middle(view, "a"), middle(view, "a") - QPointF(0, 120))
+    grown = view.scene.border.whole
+    assert grown.top() < first.top()
+    view.workspace.undo(view.document)
+    assert view.scene.border.whole == first
+    view.workspace.redo(view.document)
+    drag(view.canvas, middle(view, "a"), middle(view, "a") + QPointF(0, 45))
+    assert view.scene.border.whole == grown
+
+
+def test_the_frame_holds_a_bundle_of_wires_that_goes_around_the_blocks(open_network, tmp_path):
+    pins = [f"E{number}" for number in range(16)]
+    service(tmp_path, "Wide", takes=pins, sends=[f"{pin}O" for pin in pins])
+    inside = block("a", "Wide", 0, 0) + wires("Event", *(f"a.{pin}O -> a.{pin}" for pin in pins))
+    scene = open_network(write_network(tmp_path / "Loop.sub", inside)).scene
+    heights = [y for each in scene.wires.values() for _, y in corners(each.path)]
+    assert scene.border.room.top() < min(heights) < max(heights) < scene.border.room.bottom()
+
+
+def test_a_fitted_diagram_stays_fitted_until_the_user_moves_it(view, qtbot):
+    canvas = view.canvas
+    canvas.fit()
+    view.resize(600, 300)
+    qtbot.waitUntil(lambda: canvas.width() == 600)
+    assert canvas.visible_rect().contains(view.scene.content_rect())
+    drag(canvas, middle(view, "a"), middle(view, "b"), MIDDLE)
+    zoom = canvas.zoom
+    view.resize(1000, 700)
+    qtbot.waitUntil(lambda: canvas.width() == 1000)
+    assert canvas.zoom == zoom < 1
+
+
+def test_blocks_keep_their_names_when_they_are_too_small_for_text(view):
+    view.canvas.zoom_to(0.25)
+    captions = {text: box for box, text in view.canvas.captions()}
+    assert set(captions) == {"a", "b", "c"}
+    picture = view.canvas.viewport().grab(captions["b"].toRect()).toImage()
+    shades = [picture.pixelColor(x, y).lightness() for x in range(picture.width()) for y in range(picture.height())]
+    assert min(shades) < view.scene.colors.block_border.lightness()
+    view.canvas.zoom_to(0.02)
+    assert len(view.canvas.captions()) < 3

@@ -62,3 +62,11 @@ def test_a_picture_is_made_of_the_view_in_front(qtbot, window, boiler):
     press_button(export_dialog(qtbot, window, len(FORMATS) + 1), "Save")
     pick_path(window, boiler / "chart.png")
     assert QImage(boiler / "chart.png").width() > 500
+
+
+def test_no_line_of_the_preview_runs_out_of_sight(qtbot, window, boiler):
+    open_page(window, boiler / "Boiler.fbt")
+    preview = export_dialog(qtbot, window).files.currentWidget()
+    qtbot.wait(20)
+    assert preview.document().lineCount() > preview.blockCount()
+    assert preview.horizontalScrollBar().maximum() == 0

@@ -2,7 +2,7 @@
 
 import pytest
 from PySide6.QtCore import QPoint
-from PySide6.QtWidgets import QPushButton, QToolButton
+from PySide6.QtWidgets import QApplication, QPushButton, QToolButton
 
 from blockwright.editor.docks.library import Library
 from blockwright.editor.docks.project_tree import ProjectTree
@@ -38,7 +38,9 @@ def place(window):
 
 
 def crumbs(window):
-    return [each.text() for each in window.pages.current.breadcrumbs.findChildren(QToolButton) if each.isVisible()]
+    QApplication.processEvents()
+    buttons = sorted(window.pages.current.breadcrumbs.findChildren(QToolButton), key=QToolButton.x)
+    return [each.text() for each in buttons if each.isVisible()]
 
 
 def instance(document, name):
@@ -202,3 +204,24 @@ def test_every_example_opens_from_the_welcome_page(window):
         click(next(each for each in welcome.findChildren(QPushButton) if each.accessibleName() == example.name))
         assert window.pages.document.path == example.model.path
         assert example.model.content.comment
+
+
+@pytest.mark.parametrize("width", [1500, 1250, 1100])
+def test_no_breadcrumb_is_clipped(qtbot, window, tmp_path, width):
+    name = "theVeryLongNameOfAnInnerBlock"
+    models.composite(tmp_path, "Inner")
+    models.composite(tmp_path, "Middle", [f"{name}: Inner"])
+    root = open_page(window, models.composite(tmp_path, "TheOutermostNetwork", ["middleOfIt: Middle"])).document
+    window.workspace.show_instance(root, ["middleOfIt", name])
+    window.resize(width, 800)
+    qtbot.wait(50)
+    bar = window.pages.current.breadcrumbs
+    shown = [each for each in bar.findChildren(QToolButton) if each.isVisible()]
+    assert all(each.width() >= each.sizeHint().width() and bar.rect().contains(each.geometry()) for each in shown)
+    assert max(shown, key=QToolButton.x).text().startswith("the")
+
+
+def test_the_palettes_button_stays_in_a_narrow_window(qtbot, window, root):
+    window.resize(1200, 800)
+    qtbot.wait(50)
+    assert [each.isVisible() for each in window.findChildren(QToolButton) if each.text() == "Commands"] == [True]
