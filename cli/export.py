@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from blockwright.cli.options import File, Libraries, Root, SemanticsOption, open_subject, say
+from blockwright.cli.options import File, Libraries, Root, SemanticsOption, choosing, open_subject, say
 
 
 class Kind(StrEnum):
@@ -29,7 +29,9 @@ class Diagram(StrEnum):
 
 _PICTURES = (Kind.SVG, Kind.PNG, Kind.PDF)
 
-Format = Annotated[Kind, typer.Argument(metavar="FORMAT", case_sensitive=False, help=f"One of {', '.join(Kind)}.")]
+Format = Annotated[
+    Kind, typer.Argument(metavar="FORMAT", parser=choosing(Kind, "format"), help=f"One of {', '.join(Kind)}.")
+]
 Output = Annotated[Path, typer.Option("-o", "--output", metavar="OUT", help="The file to write.", show_default=False)]
 Properties = Annotated[
     list[str] | None,
@@ -37,6 +39,9 @@ Properties = Annotated[
 ]
 Slots = Annotated[
     int | None, typer.Option("--slots", min=1, metavar="N", help="Under event, the entries that a queue has room for.")
+]
+Approximate = Annotated[
+    bool, typer.Option("--approximate", help="Make a guard that the format cannot compute a free choice.")
 ]
 DiagramOption = Annotated[
     Diagram | None,
@@ -50,6 +55,7 @@ def export(
     output: Output,
     properties: Properties = None,
     slots: Slots = None,
+    approximate: Approximate = False,
     diagram: DiagramOption = None,
     root: Root = None,
     semantics: SemanticsOption = None,
@@ -65,4 +71,4 @@ def export(
         from blockwright.api.outputs import write_export
 
         subject = open_subject(file, root, semantics, libraries)
-        write_export(subject, kind, output, properties or subject.study.properties, slots, say)
+        write_export(subject, kind, output, properties or subject.study.properties, slots, say, approximate)

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeGuard
 
 from blockwright.engine import formulas
 from blockwright.engine.formulas import Formula, Happened, Property
 from blockwright.engine.passes.assuming import assumed
+from blockwright.engine.passes.clocking import Clocks, limits_in
 from blockwright.engine.passes.flat import Cell, Flat, Unencodable, unencodable
 from blockwright.engine.passes.flattening import flattened
+from blockwright.engine.passes.freeing import freed
 from blockwright.engine.passes.intervals import Facts, Interval, Intervals, size
 from blockwright.engine.passes.observing import observed
 from blockwright.engine.passes.pruning import pruned, without_idle_choices
-from blockwright.engine.passes.ranges import choice_ranges, inferred
+from blockwright.engine.passes.ranges import choice_ranges, first_raised, inferred
 from blockwright.engine.passes.reducing import reduced
 from blockwright.engine.passes.resting import resting
 from blockwright.engine.passes.scaling import scaled
@@ -57,6 +60,8 @@ class Request:
     slots: int = 8
     final: Formula = _NEVER
     whole: bool = False  # for people: it keeps the data that nothing depends on, where that is cheap
+    approximate: bool = False  # a condition that the target cannot compute becomes a free choice
+    remarks: tuple[str, ...] = ()  # for the head of the file
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,18 +107,32 @@ class Encoding:
         system = self.request.system
         paragraphs = [f"{system.name}, under the {system.semantics} execution model. Written by Blockwright."]
         paragraphs += (f"Assumed: {sentence}" for sentence in system.assumptions)
-        return paragraphs + self.caveats()
+        return [*paragraphs, *self.request.remarks, *self.caveats()]
+
+    @property
+    def approximations(self) -> tuple[str, ...]:
+        """Each way in which the encoding allows more than the system that it was given."""
+        places = dict.fromkeys(choice.guesses for choice in self.flat.choices.values() if choice.guesses)
+        return (f"A condition that cannot be encoded is a free choice in {', '.join(places)}.",) if places else ()
+
+    @property
+    def stop(self) -> str:
+        """When the model takes no further step although the system would, or ""."""
+        causes = [cell.limit for cell in self.flat.cells.values() if cell.limit]
+        causes += ["a variable leaves the study's range for it"] * self.bounded
+        if not causes:
+            return ""
+        return (
+            f"The model stops, with out_of_range true, once {' or '.join(dict.fromkeys(causes))}. "
+            "Nothing is clamped. Other results hold only if out_of_range is unreachable."
+        )
 
     def caveats(self) -> list[str]:
         """Each way in which the encoding is not quite the model."""
-        paragraphs = [f"Over-approximated: {sentence}" for sentence in self.request.system.approximations]
-        stops = [cell.limit for cell in self.flat.cells.values() if cell.limit]
-        stops += ["a variable leaves the study's range for it"] * self.bounded
-        if stops:
-            paragraphs.append(
-                f"The model stops, with out_of_range true, once {' or '.join(dict.fromkeys(stops))}. "
-                "Nothing is clamped. Other results hold only if out_of_range is unreachable."
-            )
+        loose = (*self.request.system.approximations, *self.approximations)
+        paragraphs = [f"Over-approximated: {sentence}" for sentence in loose]
+        paragraphs += ['So only a "true" of a property about every path carries over to the model.'] * bool(loose)
+        paragraphs += filter(None, [self.stop])
         if self.dropped:
             paragraphs.append(
                 f"Left out, since no guard, property or range depends on them: {', '.join(self.dropped)}."
@@ -132,7 +151,8 @@ def inexpressible(message: str, hint: str = "") -> Inexpressible:
 def steps_of(bound: formulas.Bound | None) -> int | None:
     if bound and bound.timed:
         hint = "Give the bound in steps, or use the built-in checker."
-        raise inexpressible("A bound in time can be exported only under sync.", hint)
+        message = "A bound in time cannot be exported inside LTL, nor, where timers are not exact, on AG, EF or E[U]."
+        raise inexpressible(message, hint)
     return bound.limit if bound else None
 
 
@@ -146,6 +166,7 @@ def with_overflow(system: System) -> System:
 
 def encoded(request: Request, target: Target) -> Encoding:
     """Raises `Unencodable`."""
+    request = _untimed(request)
     own = [formulas.Atom(formulas.fired()), request.final] if target.finds_deadlocks else []
     asked = formulas.atoms([*(each.formula for each in request.properties), *own])
     system, meanings = observed(request.system, formulas.happenings(asked))
@@ -172,6 +193,11 @@ def encoded(request: Request, target: Target) -> Encoding:
 
     final, before = Intervals(ranges), flat
     flat = pruned(flat, welcome, writable)
+    if request.approximate and not all(map(writable, below([*flat.cells, *flat.roots()]))):
+        flat = freed(flat, lambda term: _is_foreign(term) and not writable(term), partial(_place_of, flat))
+        ranges = inferred(flat, {cell: stop for cell, stop in stops.items() if cell in flat.cells})
+        final = Intervals(ranges)
+        flat = pruned(flat, welcome, writable)
     if flawed := [term for term in below([*flat.cells, *flat.roots()]) if not writable(term)]:
         raise _refusal(flat, min(flawed, key=lambda term: term.is_const), target)
     flat = without_idle_choices(assumed(flat))
@@ -189,6 +215,21 @@ def encoded(request: Request, target: Target) -> Encoding:
         bool(stops),
         tuple(v.name for v in request.system.variables if v.name not in kept and v.role is Role.DATA),
     )
+
+
+def _untimed(request: Request) -> Request:
+    timed = [each.formula for each in request.properties if any(True for _ in limits_in(each.formula))]
+    if not timed:
+        return request
+    clocks = Clocks(request.system, timed)
+    properties = [replace(each, formula=clocks.untimed(each.formula)) for each in request.properties]
+    system = clocks.system_for(each.formula for each in properties)
+    return replace(request, system=system, properties=properties, remarks=(clocks.remark,))
+
+
+def _is_foreign(term: Term) -> bool:
+    """It is not a matter of integers, so no range in the study would make it writable."""
+    return term.op not in INTEGER_OPERATORS or not limits(term.type)
 
 
 def _is_connective(expr: Expr) -> TypeGuard[Apply]:
@@ -209,14 +250,11 @@ def _unrolled(system: System, watch: list[Expr], slots: int, target: Target) -> 
         flat = scaled(flat) if target.scales else flat
         loops = [term for term, cell in flat.cells.items() if cell.limit and cell.role is not Role.QUEUE]
         stops = {} if loops and iterations > _PROVABLE else _stops(flat, target)
-        ranges = inferred(flat, stops) if loops and iterations <= _PROVABLE else {}
-        unbounded = [term for term in loops if ranges.get(term) != (0, 0)]
-        if not unbounded:
+        unbounded = first_raised(flat, stops, loops) if loops and iterations <= _PROVABLE else next(iter(loops), None)
+        if unbounded is None:
             return flat, stops
     construct = f"a loop is not known to end within {_PROVABLE} iterations, so it cannot be unrolled"
-    raise unencodable(
-        construct, "Give it a constant bound, or its variables [ranges] in the study.", unbounded[0].place
-    )
+    raise unencodable(construct, "Give it a constant bound, or its variables [ranges] in the study.", unbounded.place)
 
 
 def _stops(flat: Flat, target: Target) -> Facts:
@@ -237,7 +275,7 @@ def _without_spare_flags(flat: Flat, ranges: Facts) -> Flat:
 
 def _refusal(flat: Flat, term: Term, target: Target) -> Unencodable:
     """For the first term, operands first, that the target cannot say."""
-    hint = "Use an integer type there, or the built-in checker."
+    hint = "Use an integer type there, or the built-in checker. 'export --approximate' makes a guard a free choice."
     if term.op not in INTEGER_OPERATORS or (term.op == "convert" and not limits(term.type)):
         what = f"the conversion to {term.type}" if term.op == "convert" else f"{term.op.upper()} on {term.args[0].type}"
         return unencodable(f"{what} cannot be written in {target.name}", hint, _place_of(flat, term))
@@ -258,5 +296,5 @@ def _place_of(flat: Flat, term: Term) -> Place | None:
         if term in (read := below([rule.guard])):
             states = (flat.cells[each] for each in read if each in flat.cells and flat.cells[each].role is Role.STATE)
             if state := next(states, None):
-                return Place(f"transition {rule.title}", instance=state.instance)
+                return Place(f"transition {rule.title.rpartition(': ')[2]}", instance=state.instance)
     return term.place or next((user.place for user in below(flat.roots()) if term in user.args and user.place), None)

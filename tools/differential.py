@@ -2,11 +2,13 @@
 
     python tools/differential.py LOG.jsonl [--first 0] [--networks 1000] [--engine NAME]...
 
-The log gets a line for each network and engine, and a run goes on from what the log already holds.
-`--networks 0` only sums the log up. The exit status is 1 if it holds a fault.
+The log gets a line for each network and engine, and a run goes on from what the log already holds. A network of more
+than 1,000 states is passed over, and does not count. `--networks 0` only sums the log up.
+The exit status is 1 if it holds a fault.
 """
 
 import argparse
+import itertools
 import json
 import sys
 from collections import Counter, defaultdict
@@ -22,13 +24,17 @@ def records(log):
     return [json.loads(line) for line in log.read_text(encoding="utf-8").splitlines()] if log.exists() else []
 
 
-def extend(log, seeds, engines):
+def extend(log, first, networks, engines):
     done = {(record["seed"], record["engine"]) for record in records(log)}
-    for seed in seeds:
+    for seed in itertools.count(first):
+        if networks == 0:
+            return
         if not (left := [engine for engine in engines if (seed, engine) not in done]):
+            networks -= 1
             continue
         with TemporaryDirectory() as folder:
             comparisons = compare(Path(folder), seed, left)
+        networks -= bool(comparisons)
         with log.open("a", encoding="utf-8") as lines:
             for engine, comparison in comparisons.items():
                 print(json.dumps({"seed": seed, "engine": engine, **vars(comparison)}), file=lines)
@@ -55,7 +61,7 @@ def main():
     parser.add_argument("--networks", type=int, default=1000)
     parser.add_argument("--engine", action="append", choices=ENGINES)
     options = parser.parse_args()
-    extend(options.log, range(options.first, options.first + options.networks), options.engine or ENGINES)
+    extend(options.log, options.first, options.networks, options.engine or ENGINES)
     sys.exit(sum_up(options.log))
 
 

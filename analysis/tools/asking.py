@@ -15,6 +15,7 @@ from blockwright.engine.formulas import Formula, Logic, Property
 from blockwright.engine.interpreter import Interpreter
 from blockwright.engine.observation import observer
 from blockwright.engine.passes.slicing import completed
+from blockwright.engine.simulator import allows
 from blockwright.engine.steps import Step
 from blockwright.engine.system import System
 from blockwright.exporters.encoding import OVERFLOW, Encoding, Request, Target, encoded, with_overflow
@@ -30,15 +31,17 @@ def answers(
 ) -> list[Answer]:
     """A queue gets more slots until they are enough. With too few, only what a run has shown stands."""
     marked, slots = with_overflow(system), likely_slots(system)
+    approximate = all(each.logic is not Logic.MEASURE for each in properties)  # it would prove nothing of a number
     found: dict[int, Answer] = {}
     while waiting := [position for position in range(len(properties)) if position not in found]:
         asked = [properties[position] for position in waiting]
         probe = [] if marked is system else [_FITS]
-        encoding = encoded(Request(marked, [*probe, *asked], fairness, slots), target)
+        encoding = encoded(Request(marked, [*probe, *asked], fairness, slots, approximate=approximate), target)
         given = ask(encoding, budget)
         fits = given.pop(0) if probe else Answer(True)
         for position, each, answer in zip(waiting, asked, given, strict=True):
-            answer = replace(answer, run=_vetted(system, each, answer, fairness), bounded=encoding.bounded)
+            run = _vetted(system, each, answer, fairness)
+            answer = replace(answer, run=run, bounded=encoding.bounded, approximations=encoding.approximations)
             if fits.result or answer.result is None or _is_shown(each, answer):
                 found[position] = answer
             elif fits.result is None:
@@ -76,11 +79,10 @@ def _vetted(system: System, asked: Property, answer: Answer, fairness: bool) -> 
     steps = [interpreter.start()]
     for move in run.moves:
         last = steps[-1]
-        if move is None and interpreter.enabled(last.state):
+        move = move and completed(system, move)
+        if not allows(interpreter, last, move) if move else interpreter.enabled(last.state):
             return None
-        steps.append(
-            interpreter.step(last, completed(system, move)) if move else Step(len(steps), last.time, last.state)
-        )
+        steps.append(interpreter.step(last, move) if move else Step(len(steps), last.time, last.state))
     if run.loop is not None and fairness:
         starved = set.intersection(*(set(interpreter.enabled(step.state)) for step in steps[run.loop :]))
         starved -= {move.command for move in run.moves[run.loop :] if move}

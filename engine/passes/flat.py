@@ -44,6 +44,7 @@ class Choice:
     position: tuple[int, ...] = ()  # inside an array or a structure
     bounds: tuple[Value, Value] | None = None
     chance: float | None = None
+    guesses: str = ""  # where the condition is that it stands in for, if the system has no such choice
 
     @property
     def name(self) -> str:

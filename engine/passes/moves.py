@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from blockwright.engine.passes.clocking import RESTART
 from blockwright.engine.passes.flat import Action, Flat
 from blockwright.engine.passes.slicing import completed
 from blockwright.engine.passes.splitting import with_value_at
@@ -17,8 +18,11 @@ def move_of(flat: Flat, action: Action, values: Mapping[Term, Value]) -> Move | 
     if action.command is None:
         return None
     picks = dict(completed(flat.system, Move(action.command)).picks)
-    chosen = [(choice, values[choice.term]) for choice in action.choices if choice.term in values]
+    chosen = [
+        (choice, values[choice.term]) for choice in action.choices if choice.term in values and not choice.guesses
+    ]
     for choice, value in chosen:
         if choice.variable:
             picks[choice.variable] = with_value_at(picks[choice.variable], choice.position, value)
+    picks.pop(RESTART.name, None)
     return Move(action.command, picks, frozenset(c.name for c, value in chosen if value and not c.variable))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections import Counter, deque
+from collections.abc import Iterator, Mapping, Sequence
 
 from blockwright.engine.passes.flat import Flat, Rule
 from blockwright.engine.passes.intervals import Facts, Interval, Intervals, full, hull, meet
@@ -23,6 +23,12 @@ def inferred(flat: Flat, stops: Mapping[Term, Interval] | None = None) -> Facts:
     `stops` has ranges outside which the model takes no further step.
     """
     return _Analysis(flat, stops or {}).ranges()
+
+
+def first_raised(flat: Flat, stops: Mapping[Term, Interval], flags: Sequence[Term]) -> Term | None:
+    """One of these flags, which no step lowers, that the ranges do not show to stay false."""
+    boxes = _Analysis(flat, stops).boxes()
+    return next((flag for box in boxes for flag in flags if box[flag] != (0, 0)), None)
 
 
 def choice_ranges(flat: Flat) -> Facts:
@@ -54,12 +60,18 @@ class _Analysis:
         constants = (term.value for term in below(flat.roots()) if term.is_const)
         self._thresholds = sorted({0, *(value for value in constants if isinstance(value, int))})
 
-    def ranges(self) -> Facts:
+    def boxes(self) -> Iterator[Facts]:
+        """Ever wider ones, until no step leaves the last."""
         box = dict(self._start)
         growths: Counter[Term] = Counter()
+        yield box
         while grown := {term: new for term, new in self._step(box, box).items() if new != box[term]}:
             growths.update(grown.keys())
-            box.update({term: self._widened(term, box[term], new, growths[term]) for term, new in grown.items()})
+            box = box | {term: self._widened(term, box[term], new, growths[term]) for term, new in grown.items()}
+            yield box
+
+    def ranges(self) -> Facts:
+        box = deque(self.boxes(), maxlen=1).pop()
         for _ in range(_NARROWINGS):
             box = {term: meet(new, box[term]) or box[term] for term, new in self._step(box, self._start).items()}
         return box | self._choices

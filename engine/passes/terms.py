@@ -111,7 +111,9 @@ class Terms:
         kept.pop(neutral, None)
         if decisive in kept:
             return decisive
-        for term in kept:
+        # The operands of one junction are known to agree. Without this, a loop's path costs the square of its length.
+        settled = set(max((term.args for term in terms if term.op == op), key=len, default=()))
+        for term in [it for it in kept if it not in settled or (it.op == "not" and it.args[0].op == op)]:
             contrary = self._contrary(term)
             if contrary is not None and (
                 contrary in kept or (contrary.op == op and all(inner in kept for inner in contrary.args))

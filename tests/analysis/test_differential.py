@@ -17,9 +17,9 @@ def test_an_engine_agrees_with_the_explicit_checker(tmp_path, engine):
     faults, tally = [], Counter()
     for seed in SEEDS:
         (folder := tmp_path / str(seed)).mkdir()
-        comparison = compare(folder, seed, [engine])[engine]
-        faults += comparison.faults
-        tally += comparison.tally
+        for comparison in compare(folder, seed, [engine]).values():
+            faults += comparison.faults
+            tally += comparison.tally
     print(f"{engine}: {tally['asked']} properties, {tally['true']} true and {tally['false']} false by both")
     assert not faults, "\n".join(faults)
-    assert min(tally["true"], tally["false"]) >= tally["asked"] // 12
+    assert min(tally["true"], tally["false"]) > tally["asked"] // 12

@@ -11,9 +11,10 @@ from blockwright.engine.subject import load
 from support.random_networks import random_network, random_properties
 
 ENGINES = ("solver", "nusmv", "prolog", "storm")
-_LIMITS = Limits(states=50_000, seconds=120)
+_MOST_STATES = 1_000  # the few networks with more would take most of the time
+_LIMITS = Limits(seconds=40)
 # Most of the solver's time would go on the few proofs that it does not find.
-_SOLVER_LIMITS = Limits(seconds=2, depth=4, clock=time.process_time)
+_SOLVER_LIMITS = Limits(seconds=1.5, depth=4, clock=time.process_time)
 
 
 @dataclass
@@ -34,10 +35,13 @@ def _faults_of(verdict):
 
 
 def compare(folder, seed, engines):
-    """A `Comparison` for each engine."""
+    """A `Comparison` for each engine, or none at all if the network is too large."""
     network = random_network(folder, seed)
     subject, properties = load(network.study), random_properties(network, seed)
-    ours = check(subject, properties, "explicit", _LIMITS).verdicts
+    report = check(subject, properties, "explicit", Limits(states=_MOST_STATES), count=True)
+    if report.states is None or report.states > _MOST_STATES:
+        return {}
+    ours = report.verdicts
     comparisons = {}
     for engine in engines:
         theirs = check(subject, properties, engine, _SOLVER_LIMITS if engine == "solver" else _LIMITS).verdicts

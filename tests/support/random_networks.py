@@ -141,4 +141,11 @@ def random_properties(network, seed, count=6):
             )
         )
 
-    return list(dict.fromkeys(usual() if draw.random() < 0.6 else formula(draw.randint(1, 3)) for _ in range(count)))
+    def timed():
+        p, q, bound = atom(), atom(), f"<=T#{draw.randrange(4)}ms"
+        unary = [f"{op}{bound} {q}" for op in ("AG", "AF", "EG", "EF")]
+        inner = draw.choice((*unary, *(f"{path}[({atom()}) U{bound} ({q})]" for path in "AE")))
+        return draw.choice((inner, f"AG ({p} -> {inner})", f"EF ({p} AND {inner})"))
+
+    texts = [usual() if draw.random() < 0.6 else formula(draw.randint(1, 3)) for _ in range(count)]
+    return list(dict.fromkeys([*texts, *([timed()] if network.semantics in ("event", "cyclic") else [])]))
