@@ -43,6 +43,8 @@ def query(
     from blockwright.analysis.results import plural
 
     subject = open_subject(file, root, semantics, libraries)
+    if graph:
+        spare(graph, file)
     try:
         with watching() as (progress, cancelled):
             answer = Query(
@@ -52,7 +54,6 @@ def query(
         say(f"undecided: {stop}")
         raise typer.Exit(3) from None
     if graph:
-        spare(graph, file)
         _draw(answer, graph)
     if as_json:
         print(json.dumps(_as_json(answer, most or None)))

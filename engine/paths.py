@@ -112,17 +112,17 @@ def _named_types(datatype: DataType) -> Iterator[Enumeration | Structure]:
 
 def state_text(machine: Machine, state: int) -> str:
     """How a property names a state."""
-    return f"{machine.instance}@{_quoted(machine.states[state])}"
+    return f"{machine.instance}@{quoted(machine.states[state])}"
 
 
 def transition_text(machine: Machine, edge: Edge) -> str:
     """How a property names a transition: with its priority only where another joins the same states."""
     twins = sum((other.source, other.destination) == (edge.source, edge.destination) for other in machine.edges)
-    ends = f"{_quoted(machine.states[edge.source])} -> {_quoted(machine.states[edge.destination])}"
+    ends = f"{quoted(machine.states[edge.source])} -> {quoted(machine.states[edge.destination])}"
     return (f"{machine.instance}: " if machine.instance else "") + ends + (f" <{edge.priority}>" if twins > 1 else "")
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
     return name if name.isidentifier() else f"'{name}'"
 
 

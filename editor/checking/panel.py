@@ -1,37 +1,54 @@
-"""The list of the study's properties. A verdict is shown only while the model is the one that it was found for."""
+"""The Properties panel: the study's properties, their verdicts, and the commands that check them."""
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHeaderView, QLineEdit, QMenu, QToolButton, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QApplication, QMenu, QProgressBar, QSplitter, QToolButton, QWidget
 
-from blockwright.analysis.verdicts import Report, Verdict
-from blockwright.editor.checking.writing import GAP, TEMPLATES, following, instance_shown
-from blockwright.editor.debugger.feature import debugger_of
-from blockwright.editor.dialogs import sentences
-from blockwright.editor.runner import Cancelled, Task
-from blockwright.editor.text.completion import Completion, Suggestion
-from blockwright.editor.theme import icon
-from blockwright.editor.trees import Row, Tree
+from blockwright.analysis.results import value_text
+from blockwright.editor.checking.checker import Checker, Finding
+from blockwright.editor.checking.details import Details
+from blockwright.editor.checking.options import ask_limits, engine_choice, remembered_limits
+from blockwright.editor.checking.table import Entry, VerdictTable
+from blockwright.editor.checking.writing import TEMPLATES, PropertyField, instance_shown
+from blockwright.editor.dialogs import choose_new_file, sentences
+from blockwright.editor.safety.feature import show_causes
+from blockwright.editor.text.offsets import qt_position
+from blockwright.editor.trees import Row
 from blockwright.editor.view import MenuContext
-from blockwright.editor.widgets import Placeholder, button, column, label, make_action, row, surface, tool_button
+from blockwright.editor.widgets import (
+    ElidedLabel,
+    Placeholder,
+    button,
+    column,
+    make_action,
+    plain_tip,
+    row,
+    surface,
+    tool_button,
+)
+from blockwright.engine.debug.session import Session
 from blockwright.engine.lowering import lower
-from blockwright.engine.paths import names
+from blockwright.engine.paths import quoted
 from blockwright.engine.questions import resolve
-from blockwright.engine.subject import Subject
 from blockwright.model.diagnostics import InputError
 from blockwright.model.edits import texts
 from blockwright.model.elements import State
-from blockwright.model.files.document import Document
+from blockwright.model.files.disk import write_atomically
 
 if TYPE_CHECKING:
+    from blockwright.editor.checking.states import StatesWindow
     from blockwright.editor.window import Window
 
-_MARKS = {True: ("check-circle-outline", "success"), False: ("close-circle-outline", "error")}
+_SHIELD = "shield-check-outline"
+_ERROR = "alert-circle-outline", "error"
+_HEIGHT = 260
 
 
 def install(window: Window) -> None:
@@ -42,202 +59,297 @@ class Properties(QWidget):
     def __init__(self, window: Window) -> None:
         super().__init__()
         self._window = window
-        self._workspace = workspace = window.workspace
-        self._model: Document | None = None
-        self._checked: Subject | None = None  # None once an edit has made the verdicts stale
-        self._verdicts: dict[str, Verdict] = {}
-        self._task: Task | None = None
-        self._names: list[str] | None = None
-        self._editing = ""
+        self.checker = checker = Checker(window)
+        checker.limits = remembered_limits(window.settings)
+        self.states: StatesWindow | None = None
+        self._editing = ""  # the property that the field's text will replace
 
-        self.field = QLineEdit(placeholderText="Type a property and press Enter, such as AG NOT controller@ALARM")
-        self.field.setAccessibleName("Property")
+        self.field = PropertyField("Property", "Type a property, such as AG NOT valve@OPEN", checker.names)
         self.field.returnPressed.connect(self._enter)
-        Completion(self.field, self._vocabulary)
-        self.list: Tree[str] = Tree("Property", "Verdict")
-        self.list.setRootIsDecorated(False)
-        self.list.setHeaderHidden(True)
-        self.list.header().setStretchLastSection(False)
-        self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.list.opened.connect(self._open)
-        self.list.menu_requested.connect(self._offer)
-        self.list.currentItemChanged.connect(self._explain)
-        Placeholder(self.list, "No properties yet. With none, Check runs a health check.")
-        self.detail = label("", "muted", wrap=True)
-        self.detail.setMargin(6)
-        bar = row(
-            self.field, self._templates(), button("Check", self.check, "shield-check-outline", primary=True), margin=6
-        )
-        self.setLayout(column(surface("panel", column(bar, self.list, self.detail, spacing=0))))
+        self.field.abandoned.connect(partial(self._start_with, ""))
+        self.engine = engine_choice(checker)
+        self._go, self._stop = button("Check", self.check, _SHIELD, primary=True), button("Stop", checker.stop, "stop")
+        self._stop.setToolTip("End the search, and keep what is decided")
+        self.list = self._table()
+        self.details = Details(self._show_run, self._ask_stimuli_file)
+        self.status, self._bar = ElidedLabel("", "muted"), QProgressBar(textVisible=False, maximum=0)
+        self._bar.setFixedWidth(90)
+        self.setLayout(column(surface("header", row(*self._tools(), margin=6, spacing=4)), self._body(), spacing=0))
 
-        self._dock = window.add_dock("Properties", self, Qt.DockWidgetArea.BottomDockWidgetArea, "shield-check-outline")
-        window.command("Model", "Check P&roperties", self.check, "shield-check-outline", "Ctrl+Shift+K")
-        window.pages.current_changed.connect(self._follow)
-        workspace.document_changed.connect(self._go_stale)
-        workspace.project_changed.connect(self._go_stale)
-        workspace.document_closed.connect(self._forget)
-        workspace.menu_requested.connect(self._extend)
+        self._dock = window.add_dock("Properties", self, Qt.DockWidgetArea.BottomDockWidgetArea, _SHIELD)
+        checker.changed.connect(self._show)
+        checker.decided.connect(self._show_news)
+        checker.progressed.connect(self.status.setText)
+        checker.refused.connect(self._refuse_check)
+        window.workspace.menu_requested.connect(self._extend)
+        self._show()
+
+    # Building
+
+    def _tools(self) -> list[QWidget]:
+        command = partial(self._window.command, "Model")
+        self._commands = [
+            command("Check P&roperties", self.check, _SHIELD, "Ctrl+Shift+K"),
+            command("Run the Health Check", partial(self._check, []), "heart-pulse"),
+            command("Check Under Each Execution Model", self._compare, "compare-horizontal"),
+            command("Show Reachable States…", self._show_states, "state-machine"),
+        ]
+        limits = command("Limits of a Check…", partial(ask_limits, self.checker), "timer-cog-outline")
+        extras = [_button_for(action) for action in (*self._commands[1:], limits)]
+        return [self.field, self._templates(), *extras, self.engine, self._go, self._stop]
 
     def _templates(self) -> QToolButton:
         menu = QMenu(self)
-        for title, text in TEMPLATES.items():
-            menu.addAction(make_action(menu, title, partial(self._start_with, text)))
+        for group in TEMPLATES:
+            menu.addSeparator()
+            for title, text in group.items():
+                menu.addAction(make_action(menu, title, partial(self._start_with, text)))
         result = tool_button("text-box-plus-outline", "Templates", lambda: None, text=True)
         result.setMenu(menu)
         result.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         return result
 
+    def _table(self) -> VerdictTable:
+        table = VerdictTable()
+        table.opened.connect(self._open)
+        table.edit_requested.connect(self._edit)
+        table.removal_requested.connect(self._remove)
+        table.menu_requested.connect(self._offer)
+        table.selectionModel().currentChanged.connect(self._explain)
+        table.clicked.connect(self._explain)
+        Placeholder(table, "No properties yet. Type one above, or start from a template.")
+        return table
+
+    def _body(self) -> QSplitter:
+        footer = row(self._bar, self.status, spacing=8)
+        footer.setContentsMargins(8, 2, 8, 4)
+        footer.setStretch(1, 1)
+        splitter = QSplitter(childrenCollapsible=False)
+        splitter.addWidget(surface("panel", column(self.list, footer, spacing=0)))
+        splitter.addWidget(self.details)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([640, 320])
+        return splitter
+
+    # The list of properties
+
     def _start_with(self, text: str, replacing: str = "") -> None:
         self._editing = replacing
-        self.field.setText(text)
-        self.field.setFocus()
-        if GAP in text:
-            self.field.setSelection(text.index(GAP), len(GAP))
+        self.field.start_with(text)
+        self._explain()
 
-    def _vocabulary(self, before: str) -> list[Suggestion]:
-        if self._names is None and self._model:
-            try:
-                self._names = names(lower(self._workspace.studies.subject(self._model)))
-            except InputError:
-                self._names = []
-        return following(self._names or [], before)
-
-    def _properties(self) -> list[str]:
-        try:
-            return list(self._workspace.studies.study(self._model).properties) if self._model else []
-        except InputError:
-            return []
-
-    def _store(self, properties: list[str]) -> bool:
-        assert self._model
-        study = self._workspace.studies.text(self._model)
-        return self._workspace.apply(lambda: texts.set_key(study, ("properties",), properties))
-
-    def _enter(self) -> None:
+    def _enter(self) -> bool:
+        """Whether nothing is left in the field."""
         text = self.field.text().strip()
-        if GAP in text:
-            self._start_with(text, self._editing)
-        elif text and self.add(text, self._editing):
+        if self.field.select_gap() or (text and not self.add(text, self._editing)):
+            self.field.setFocus()
+            return False
+        if text:
             self._start_with("")
+        return True
 
     def add(self, text: str, replacing: str = "") -> bool:
-        if self._model is None:
+        if self.checker.model is None:
             return False
         try:
-            subject = self._workspace.studies.subject(self._model)
-            resolve(text, lower(subject), subject.study.final)
+            subject = self.checker.subject()
+            system = lower(subject)
         except InputError as error:
-            self.detail.setText(sentences(error))
+            self._refuse_check(error)
             return False
-        properties = [text if each == replacing else each for each in self._properties()]
-        return self._store(list(dict.fromkeys([*properties, text])))
+        try:
+            resolve(text, system, subject.study.final)
+        except InputError as error:
+            self.details.tell("This is no property yet", sentences(error), _ERROR)
+            self._mark_fault(error, text)
+            return False
+        properties = [text if each == replacing else each for each in self.checker.properties()]
+        stored = self._store(list(dict.fromkeys([*properties, text])))
+        self.list.choose(Entry(text))
+        return stored
 
-    def _follow(self) -> None:
-        root = self._window.pages.root
-        if isinstance(root, Document) and root is not self._model:
-            self._model, self._verdicts = root, {}
-            self._go_stale()
+    def _mark_fault(self, error: InputError, text: str) -> None:
+        span, typed = error.diagnostics[0].span, self.field.text()
+        if span and text in typed:
+            start, end = (qt_position(typed, typed.index(text) + at) for at in (span.start, span.end))
+            self.field.setSelection(start, end - start)
 
-    def _forget(self, closed: object) -> None:
-        if closed is self._model:
-            self._model, self._verdicts = None, {}
-            self._go_stale()
+    def _store(self, properties: list[str]) -> bool:
+        assert self.checker.model
+        study = self._window.workspace.studies.text(self.checker.model)
+        return self._window.workspace.apply(lambda: texts.set_key(study, ("properties",), properties))
 
-    def _go_stale(self) -> None:
-        if self._task:
-            self._task.cancel()
-        self._checked = self._names = self._task = None
-        self._show()
+    def _edit(self) -> None:
+        if entry := self.list.entry:
+            self._start_with(entry.property, "" if entry.of_health else entry.property)
+
+    def _remove(self) -> None:
+        if (entry := self.list.entry) and not entry.of_health:
+            self._store([each for each in self.checker.properties() if each != entry.property])
+
+    def _offer(self, menu: QMenu, item: Row[Entry] | None) -> None:
+        if not (item and (entry := item.value)):
+            return
+        if item is not self.list.currentItem():
+            self.list.setCurrentItem(item)
+        text, finding = entry.property, self._finding()
+        entries: list[tuple[str, Callable[[], object], str]] = []
+        if finding and finding.verdict.trace:
+            entries += [("Show Run", self._show_run, "bug-play-outline")]
+            entries += [("Save as Stimuli…", self._ask_stimuli_file, "tray-arrow-down")]
+        if self._has_causes(text):
+            entries += [("Find the Causes", partial(show_causes, self._window, text), "flash-outline")]
+        if entry.of_health:
+            entries += [("Keep as a Property", partial(self.add, text), "plus")]
+        else:
+            entries += [("Check Only This", partial(self._check, [text]), _SHIELD)]
+            entries += [("Edit", self._edit, "pencil-outline"), ("Remove", self._remove, "delete-outline")]
+        entries += [("Copy", partial(QApplication.clipboard().setText, text), "content-copy")]
+        menu.addActions([make_action(menu, *each) for each in entries])
+
+    def _has_causes(self, text: str) -> bool:
+        from blockwright.analysis.safety.hazards import hazards_among
+
+        try:
+            subject = self.checker.subject()
+            return bool(subject.study.faults and hazards_among(subject, [text]))
+        except InputError:
+            return False
+
+    # Checking
 
     def check(self) -> None:
-        if self._model is None:
+        """What is still in the field counts as entered. With no property at all, it is the health check."""
+        self._window.commit()
+        if self._enter():
+            self._check(self.checker.properties())
+
+    def _compare(self) -> None:
+        if not self._enter():
             return
-        for view in self._window.pages.views():
-            view.commit()
+        if properties := self.checker.properties():
+            self._check(properties, everywhere=True)
+        else:
+            self._come_forward()
+            self.details.tell("There is nothing to compare", "Add a property first.")
+
+    def _check(self, properties: list[str], *, everywhere: bool = False) -> None:
+        self._come_forward()
+        self.checker.check(properties, everywhere=everywhere)
+
+    def _come_forward(self) -> None:
         self._window.show_dock(self._dock)
-        self._go_stale()
-        try:
-            subject = self._workspace.studies.subject(self._model)
-        except InputError as error:
-            self._window.report("The model cannot be checked", error)
-            return
-        self._task = self._window.runner.start("Checking", partial(_decide, subject), partial(self._take, subject))
+        height = max(self._dock.height(), min(_HEIGHT, self._window.height() // 3))
+        self._window.resizeDocks([self._dock], [height], Qt.Orientation.Vertical)
 
-    def _take(self, subject: Subject, report: Report) -> None:
-        self._checked, self._task = subject, None
-        # Of a health check, only what is not in order is listed.
-        self._verdicts = {it.property: it for it in report.verdicts if not (it.title and it.result is True)}
-        self._show()
-        passed = len(report.verdicts) - len(self._verdicts)
-        health = f" Health check: {passed} of {len(report.verdicts)} passed." if report.verdicts[0].title else ""
-        states = "" if report.states is None else f", in {report.states:,} states"
-        self.detail.setText(f"Checked under {subject.semantics}{states}.{health}")
+    def _refuse_check(self, error: InputError) -> None:
+        self._come_forward()
+        self.details.tell("It cannot be checked", sentences(error), _ERROR)
 
-    def _show(self) -> None:
-        from blockwright.analysis.results import result_text
+    def _show_states(self) -> None:
+        from blockwright.editor.checking.states import StatesWindow  # numpy is slow to import
 
-        self.list.clear()
-        self.detail.clear()
-        findings = [text for text, verdict in self._verdicts.items() if verdict.title]
-        for text in dict.fromkeys([*self._properties(), *findings]):
-            verdict = self._verdicts.get(text)
-            if verdict is None or self._checked is None:
-                said, mark = "stale" if verdict else "not checked", ("circle-outline", "muted")
-            else:
-                said = result_text(verdict.result) + (" · double-click for the run" if verdict.trace else "")
-                mark = _MARKS[verdict.result] if isinstance(verdict.result, bool) else ("circle-medium", "muted")
-            item = Row(text, [verdict.title if verdict and verdict.title else text, said])
-            item.setIcon(0, icon(*mark))
-            self.list.addTopLevelItem(item)
-
-    def _verdict(self, item: object) -> Verdict | None:
-        return self._verdicts.get(item.value or "") if isinstance(item, Row) and self._checked else None
-
-    def _explain(self) -> None:
-        if verdict := self._verdict(self.list.currentItem()):
-            assumed = (f"Assumed: {assumption}" for assumption in verdict.assumptions)
-            self.detail.setText(" ".join([f"Engine: {verdict.engine}.", verdict.reason, *verdict.warnings, *assumed]))
-
-    def _open(self, item: Row[str]) -> None:
-        verdict = self._verdict(item)
-        if verdict and (trace := verdict.trace) and self._model and self._checked:
-            moves = [step.move for step in trace.steps[1:]]
-            debugger = debugger_of(self._window)
-            debugger.open_run(self._model, self._checked, trace.system, moves, verdict.property, trace.loop)
-        elif item.value:
-            self._start_with(item.value, item.value)
-
-    def _offer(self, menu: QMenu, item: Row[str] | None) -> None:
-        if item and (text := item.value) and text in self._properties():
-            others = [each for each in self._properties() if each != text]
-            menu.addAction(make_action(menu, "Edit", partial(self._start_with, text, text), "pencil-outline"))
-            menu.addAction(make_action(menu, "Remove", partial(self._store, others), "delete-outline"))
+        self.states = self.states or StatesWindow(self.checker)
+        self.states.come_forward()
 
     def _extend(self, menu: QMenu, context: MenuContext) -> None:
         if isinstance(state := context.element, State):
             reach = partial(self._check_reachable, context, state.name)
-            menu.addAction(make_action(menu, "Check That This Is Reachable", reach, "shield-check-outline"))
+            menu.addAction(make_action(menu, "Check That This Is Reachable", reach, _SHIELD))
 
     def _check_reachable(self, context: MenuContext, state: str) -> None:
         try:
-            subject = self._model and self._workspace.studies.subject(self._model)
+            instance = instance_shown(self.checker.subject(), context.view.trail) if self.checker.model else None
         except InputError as error:
-            self._window.report("The model cannot be checked", error)
+            self._refuse_check(error)
             return
-        instance = instance_shown(subject, context.view.trail) if subject else None
         if instance is None:
-            self._workspace.refuse("This block is not in the root that runs.")
-        elif self.add(f"EF {instance}@{state}"):
-            self.check()
+            self._window.workspace.refuse("This block is not in the root that runs.")
+        elif self.add(text := f"EF {instance}@{quoted(state)}"):
+            self._check([text])
+
+    # Verdicts
+
+    def _show(self) -> None:
+        checker, basis = self.checker, self.checker.basis()
+        ledger = checker.ledger
+        self.list.fill(checker.properties(), ledger, basis, checker.semantics)
+        for each in (self, *self._commands):
+            each.setEnabled(checker.model is not None)
+        self._go.setVisible(not checker.busy)
+        self._stop.setVisible(checker.busy)
+        self._bar.setVisible(checker.busy)
+        summary = ledger.summary if ledger.basis == basis else "The model has changed since it was checked."
+        self.status.setText("Checking" if checker.busy else ledger.summary and summary)
+        self.status.setToolTip(plain_tip(self.status.text()))
+        self._explain()
+
+    def _show_news(self, of_health: bool) -> None:
+        """Goes to the first verdict that is not true, unless the current one is such."""
+        entries = [entry for entry in (self.list.entry, *(it.value for it in self.list.rows())) if entry]
+        fresh = [entry for entry in entries if entry.of_health == of_health and self._finding(entry)]
+        news = (entry for entry in fresh if (it := self._finding(entry)) and it.verdict.result is not True)
+        self.list.choose(next(news, next(iter(fresh), None)), max(self.list.currentColumn(), 0))
+        self._explain()
+
+    def _recorded(self, entry: Entry | None) -> Finding | None:
+        book = self.checker.ledger.health if entry and entry.of_health else self.checker.ledger.asked
+        return book.get(entry.property, {}).get(self.list.semantics) if entry else None
+
+    def _finding(self, entry: Entry | None = None) -> Finding | None:
+        """By default that of the current cell. None if it is stale."""
+        finding = self._recorded(entry or self.list.entry)
+        return finding if finding and finding.basis == self.checker.basis() else None
+
+    def _explain(self) -> None:
+        if finding := self._finding():
+            self.details.explain(finding)
+        elif old := self._recorded(self.list.entry):
+            text = f"It was {value_text(old.verdict)} before the model changed. Check it again."
+            self.details.tell("Stale", text, ("history", "muted"))
+        elif self.list.entry:
+            self.details.tell(f"Not checked under {self.list.semantics}", "Press Check to decide it.")
+        elif self.checker.properties() or self.checker.ledger.health:
+            self.details.tell("Verdicts", "Select one to see what it rests on, and the run that shows it.")
+        else:
+            text = "With no property, Check looks for deadlocks, lost events, and states that cannot be reached."
+            self.details.tell("Health check", text, ("heart-pulse", "muted"))
+
+    def _open(self) -> None:
+        finding = self._finding()
+        if finding and finding.verdict.trace:
+            self._show_run()
+        else:
+            self._edit()
+
+    def _show_run(self) -> None:
+        finding, model = self._finding(), self.checker.model
+        if finding and model and (trace := finding.verdict.trace):
+            moves, title = [step.move for step in trace.steps[1:]], finding.verdict.property
+            self.checker.debugger.open_run(model, finding.subject, trace.system, moves, title, trace.loop)
+
+    def _ask_stimuli_file(self) -> None:
+        if finding := self._finding():
+            model = finding.subject.study.model
+            kind = "witness" if finding.verdict.result is True else "counterexample"
+            suggestion = model.with_name(f"{model.stem}-{kind}.csv")
+            choose_new_file(self._window, "Save as Stimuli", suggestion, partial(self._save_stimuli, finding))
+
+    def _save_stimuli(self, finding: Finding, path: Path) -> None:
+        trace = finding.verdict.trace
+        assert trace
+
+        def save(_: object) -> None:
+            session = Session.showing(finding.subject, trace.system, [step.move for step in trace.steps[1:]])
+            write_atomically(path, session.stimuli())
+
+        self._window.runner.start(
+            "Saving the stimuli", save, lambda _: self._window.workspace.say(f"Saved {path.name}")
+        )
 
 
-def _decide(subject: Subject, task: Task) -> Report:
-    from blockwright.analysis.budget import Progress
-    from blockwright.analysis.check import check
-
-    def tell(progress: Progress) -> None:
-        with suppress(Cancelled):  # the check asks for itself, and then stops its child processes
-            task.report(text=progress.text)
-
-    return check(subject, subject.study.properties, progress=tell, cancelled=lambda: task.cancelled)
+def _button_for(action: QAction) -> QToolButton:
+    result = QToolButton(autoRaise=True)
+    result.setDefaultAction(action)
+    result.setAccessibleName(action.iconText())
+    return result
