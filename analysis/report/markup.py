@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
-_ON_A_NEW_LINE = {"section", "div", "table", "tr", "p", "ul", "li", "h2", "h3", "h4", "figure", "details"}
+_ON_A_NEW_LINE = {"section", "div", "table", "tr", "p", "ul", "li", "h2", "h3", "h4", "figure"}
 
 
 class Markup(str):

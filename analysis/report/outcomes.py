@@ -6,7 +6,15 @@ from collections.abc import Callable, Iterator
 
 from blockwright.analysis.report.findings import Findings, Hazard
 from blockwright.analysis.report.markup import Content, Markup, line, picture, table, tag
-from blockwright.analysis.report.wording import curve_remarks, duration_text, kind_text, members_text, share_text
+from blockwright.analysis.report.wording import (
+    curve_remarks,
+    duration_text,
+    kind_text,
+    members_text,
+    odds_text,
+    rounded_text,
+    share_text,
+)
 from blockwright.analysis.results import plural, precision_text, trace_lines, value_text
 from blockwright.analysis.safety.cutsets import CutSet, CutSets
 from blockwright.analysis.safety.ranking import Importance, Ranking
@@ -23,12 +31,34 @@ class Outcomes:
         self._plot = plot
         self._numbers = {verdict.property: number for number, verdict in enumerate(findings.report.verdicts, 1)}
         self._hazards = {hazard.verdict.property: hazard for hazard in findings.hazards}
+        self._runs = {id(trace): (f"run-{at}", title, trace) for at, (title, trace) in enumerate(self._traces(), 1)}
+
+    def _traces(self) -> Iterator[tuple[str, Trace]]:
+        for number, verdict in enumerate(self._findings.report.verdicts, 1):
+            if verdict.trace:
+                yield f"P{number}: {'a counterexample' if verdict.result is False else 'a witness'}", verdict.trace
+            if (hazard := self._hazards.get(verdict.property)) and hazard.cut_sets:
+                for each in hazard.cut_sets.sets[:_MOST_RUNS]:
+                    yield f"P{number}: {members_text(each)}", each.trace
+
+    def runs(self) -> list[Markup]:
+        return [
+            tag("div.run", tag("h3", title), tag("pre", "\n".join(trace_lines(trace))), id=anchor)
+            for anchor, title, trace in self._runs.values()
+        ]
+
+    def _to_run(self, trace: Trace, text: str) -> Content:
+        return tag("a", text, href=f"#{self._runs[id(trace)][0]}") if id(trace) in self._runs else text
 
     def summary(self) -> Iterator[Content]:
         if cautions := list(self._cautions()):
             yield tag("ul.notice", (tag("li", caution) for caution in cautions))
         rows = (
-            line(self._label(verdict), [_question(verdict), self._causes(verdict)], _value(verdict))
+            line(
+                self._label(verdict),
+                [_question(verdict), self._causes(verdict)],
+                [_value(verdict), tag("small", odds_text(verdict))],
+            )
             for verdict in self._findings.report.verdicts
         )
         yield table(["", "Property", "Result"], rows, "summary")
@@ -68,10 +98,16 @@ class Outcomes:
     def verdicts(self) -> Iterator[Content]:
         report = self._findings.report
         for number, verdict in enumerate(report.verdicts, 1):
-            method = " ".join(filter(None, [f"Engine: {verdict.engine}.", verdict.reason, precision_text(verdict)]))
-            run = verdict.trace and _run("The counterexample" if verdict.result is False else "The run", verdict.trace)
+            method = " ".join(filter(None, [verdict.reason, precision_text(verdict), f"Engine: {verdict.engine}."]))
+            steps = plural(len(verdict.trace.steps) - 1, "step") if verdict.trace else ""
+            run = verdict.trace and tag("p.note", self._to_run(verdict.trace, f"A run of {steps} shows it."))
             warnings = (tag("p.notice", warning) for warning in verdict.warnings)
-            heading = tag("div.claim", tag("span.label", f"P{number}"), tag("div", _question(verdict)), _value(verdict))
+            heading = tag(
+                "div.claim",
+                tag("span.label", f"P{number}"),
+                tag("div", _question(verdict)),
+                _value(verdict, value_text),
+            )
             yield tag("div.verdict", heading, tag("p.note", method), warnings, run, id=f"verdict-{number}")
         if report.states is not None:
             yield tag("p.note", f"The model has {plural(report.states, 'reachable state')}.")
@@ -95,25 +131,20 @@ class Outcomes:
         yield tag("h4", "Minimal cut sets")
         yield tag("p.note" if found.complete else "p.notice", found.summary)
         if found.sets:
-            yield table(["Faults", "Kind", "In the shortest run"], map(self._cut_set, found.sets))
-        yield (
-            _run(f"The run with {members_text(each).replace('No ', 'no ')}", each.trace)
-            for each in found.sets[:_MOST_RUNS]
-        )
+            yield table(["Faults", "Kind", "Strikes in tick", "Hazard in tick"], map(self._cut_set, found.sets))
         if len(found.sets) > _MOST_RUNS:
-            yield tag("p.note", "The editor replays the runs of the other sets.")
+            yield tag("p.note", f"The runs of the first {_MOST_RUNS} are in this report. The editor replays them all.")
 
     def _cut_set(self, cut_set: CutSet) -> Markup:
-        strikes = (f"{name} strikes in tick {at:,}" for name, at in zip(cut_set.faults, cut_set.strikes, strict=True))
         last = cut_set.trace.steps[-1].number
-        end = f"the hazard is there in tick {last:,} ({duration_text(last * self._findings.subject.study.tick)})"
-        style = "grave" if len(cut_set.faults) <= 1 else ""
-        return line(tag("b", members_text(cut_set)), kind_text(cut_set), "; ".join([*strikes, end]), style=style)
+        end = self._to_run(cut_set.trace, f"{last:,}, after {duration_text(last * self._findings.subject.study.tick)}")
+        strikes, style = "; ".join(f"{at:,}" for at in cut_set.strikes), "grave" if len(cut_set.faults) <= 1 else ""
+        return line(tag("b", members_text(cut_set)), kind_text(cut_set), strikes, end, style=style)
 
     def _curve(self, curve: Sweep, key: str) -> Markup:
         remarks = " ".join(curve_remarks(curve))
         values = (line(point.text.removeprefix("T#"), _value(point.verdicts[0])) for point in curve.points)
-        listed = table([curve.axis.name, "Result"], values, "points")
+        listed = table([curve.label.removesuffix(" (s)"), "Result"], values, "points")
         return tag("figure", picture(self._plot(curve), key), remarks and tag("p.notice", remarks), listed)
 
 
@@ -121,15 +152,21 @@ def _question(verdict: Verdict) -> Content:
     return [verdict.title and tag("div", verdict.title), tag("code", verdict.property)]
 
 
-def _value(verdict: Verdict) -> Markup:
-    result, text = verdict.result, value_text(verdict)
+def _value(verdict: Verdict, spell: Callable[[Verdict], str] = rounded_text) -> Markup:
+    result, text = verdict.result, spell(verdict)
     if verdict.estimate:
         kind = "estimate" if verdict.estimate.hits else "estimated upper bound"
         return tag("span.value", text, tag("span.mark.open", kind), title=precision_text(verdict))
     if result is None or isinstance(result, bool):
         style = {None: "open", True: "true", False: "false"}[result]
         return tag("span.value", tag(f"span.mark.{style}", text), title=verdict.reason)
-    return tag("span.value", text, title=precision_text(verdict))
+    digits, _, power = text.partition("e-")
+    shown = (
+        [digits, " \N{MULTIPLICATION SIGN} 10", tag("sup", f"\N{MINUS SIGN}{power}")]
+        if power and spell is rounded_text
+        else text
+    )
+    return tag("span.value", shown, title=f"{value_text(verdict)}. {precision_text(verdict)}".strip())
 
 
 def _ranking(found: Ranking) -> Iterator[Content]:
@@ -137,6 +174,8 @@ def _ranking(found: Ranking) -> Iterator[Content]:
     yield tag("p.note", "The result again, with each fault in turn taken out.")
     rows = (line(tag("b", each.fault), _value(each.without), share_text(each), _bar(each)) for each in found.faults)
     yield table(["Fault", "Result without it", "Change", ""], rows, "ranking")
+    for reason in dict.fromkeys(each.without.reason for each in found.faults if each.without.result is None):
+        yield tag("p.notice", f"Undecided: {reason}")
 
 
 def _bar(importance: Importance) -> Content:
@@ -144,8 +183,3 @@ def _bar(importance: Importance) -> Content:
         return None
     width = f"width:{100 * min(abs(importance.share), 1):.1f}%"
     return tag("div.track", tag("div.bar" if importance.share >= 0 else "div.bar.rise", style=width))
-
-
-def _run(title: str, trace: Trace) -> Markup:
-    heading = f"{title}, in {plural(len(trace.steps) - 1, 'step')}"
-    return tag("details", tag("summary", heading), tag("pre", "\n".join(trace_lines(trace))))

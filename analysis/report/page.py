@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from importlib.resources import files
 
 from blockwright.analysis.report.findings import Findings
-from blockwright.analysis.report.markup import Content, Markup, joined, line, picture, table, tag
+from blockwright.analysis.report.markup import Content, Markup, line, picture, table, tag
 from blockwright.analysis.report.outcomes import Outcomes
 from blockwright.analysis.report.sources import Drawing, Source
 from blockwright.analysis.report.wording import chance_text, duration_text, effect_text, likelihood_text, repair_text
@@ -44,6 +44,7 @@ def report_page(findings: Findings, materials: Materials, plot: Callable[[Sweep]
         "Faults and chances": _faults(findings),
         "Verdicts": outcomes.verdicts(),
         "Hazards": outcomes.hazards() if findings.hazards else None,
+        "Runs": outcomes.runs() or None,
         "Blocks": _blocks(materials) if drawings[1:] else None,
         "Tools and inputs": _provenance(findings, materials.sources),
     }
@@ -71,7 +72,7 @@ def _header(findings: Findings, comment: str, made: datetime) -> Content:
         "Model": study.model.name,
         "Study": study.file.name if study.file else "None",
         "Execution model": f"{subject.semantics}" + (f", with a tick of {duration_text(tick)}" if tick else ""),
-        "Made": f"{made:%Y-%m-%d %H:%M} UTC{made:%z}",
+        "Made": f"{made.astimezone(UTC):%Y-%m-%d %H:%M} UTC",
     }
     listed = tag("dl", (tag("div", tag("dt", name), tag("dd", value)) for name, value in facts.items()))
     return [tag("p.kicker", "Safety report"), tag("h1", subject.name), comment and tag("p.lead", comment), listed]
@@ -83,7 +84,7 @@ def _drawing(drawing: Drawing, number: int) -> Markup:
     )
     code = (line(tag("code", name), tag("pre", text.strip())) for name, text in drawing.algorithms)
     listing = table(["Algorithm", "Text"], code, "algorithms") if drawing.algorithms else None
-    return joined([tag("figure.diagram", caption, picture(drawing.svg, f"d{number}")), listing])
+    return tag("div.block", tag("figure.diagram", caption, picture(drawing.svg, f"d{number}")), listing)
 
 
 def _blocks(materials: Materials) -> Iterator[Content]:
@@ -164,3 +165,5 @@ def _provenance(findings: Findings, sources: Sequence[Source]) -> Iterator[Conte
     if any(each.unsaved for each in sources):
         yield tag("p.notice", "A file marked unsaved was changed in the editor. Its checksum holds once it is saved.")
     yield tag("p.note", "Blocks of the standard library are part of Blockwright, and its version stands for them.")
+    if text := findings.subject.study.text.strip():
+        yield tag("div.run", tag("h3", "The study, as it is written"), tag("pre", text))

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from blockwright.analysis.safety.cutsets import CutSet
     from blockwright.analysis.safety.ranking import Importance
     from blockwright.analysis.safety.sweep import Sweep
+    from blockwright.analysis.verdicts import Verdict
 
 
 def duration_text(nanoseconds: int) -> str:
@@ -32,6 +33,24 @@ def repair_text(fault: Fault) -> str:
 
 def chance_text(probability: float) -> str:
     return f"{probability:.9g} in each tick"
+
+
+def rounded_text(verdict: Verdict) -> str:
+    """A computed number in four digits, with small ones in one form so that they compare at a glance."""
+    from blockwright.analysis.results import value_text
+
+    number = verdict.result
+    if verdict.estimate or not isinstance(number, float) or not 0 < number < 0.999:
+        return value_text(verdict)
+    return f"{number:.3e}".replace("e-0", "e-") if number < 0.01 else f"{number:.4g}"
+
+
+def odds_text(verdict: Verdict) -> str:
+    number = verdict.result
+    is_probability = verdict.property.lstrip().upper().startswith("P") and not verdict.estimate
+    if not (is_probability and isinstance(number, float) and 1e-15 < number <= 0.1):
+        return ""
+    return f"about 1 in {float(f'{1 / number:.3g}'):,.0f}"
 
 
 def members_text(cut_set: CutSet) -> str:

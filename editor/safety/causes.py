@@ -8,7 +8,7 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, Qt, Signa
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from blockwright.analysis.report.wording import kind_text, members_text, share_text
+from blockwright.analysis.report.wording import kind_text, members_text, rounded_text, share_text
 from blockwright.editor.theme import faded, icon, theme, ui_font
 from blockwright.editor.trees import Row, Tree
 from blockwright.editor.widgets import button, column, label, plain_tip, row
@@ -87,8 +87,10 @@ class Causes(QWidget):
         self.ranks.clear()
         self.ranks_note.setText("The result again, with each fault in turn taken out." if found else note)
         for each in found.faults if found else ():
-            line = Row(each.fault, [each.fault, value_text(each.without), share_text(each)])
-            line.setToolTip(1, plain_tip(precision_text(each.without) or each.without.reason))
+            line = Row(each.fault, [each.fault, rounded_text(each.without), share_text(each)])
+            line.setToolTip(
+                1, plain_tip(f"{value_text(each.without)}\n{precision_text(each.without) or each.without.reason}")
+            )
             line.setData(2, _SHARE, each.share)
             self.ranks.addTopLevelItem(line)
 

@@ -27,7 +27,7 @@ Result = TypeVar("Result")
 
 _WIDE_RANGE = 100  # the ratio of the largest result to the smallest, from which the scale is logarithmic
 _TIME_UNITS = ((2 * 86400, 86400, "days"), (7200, 3600, "h"), (600, 60, "min"), (1, 1, "s"), (0, 1e-3, "ms"))
-_FILE_SIZE, _REPORT_SIZE = (900, 520), (500, 300)
+_FILE_SIZE, _REPORT_SIZE = (900, 520), (440, 270)
 
 
 class _Scale(NamedTuple):

@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLayout, QSplitter, QTabWidget, QWidget
 
 from blockwright.analysis.report.axes import suggested_axis
-from blockwright.analysis.report.wording import members_text
+from blockwright.analysis.report.wording import members_text, odds_text
 from blockwright.analysis.results import precision_text, value_text
 from blockwright.analysis.safety.cutsets import CutSet
 from blockwright.analysis.safety.hazards import hazard_of
@@ -187,7 +187,12 @@ class SafetyView(View[Document]):
         analysing, sweeping = (bool(job and job[0] is results) for job in (assessment.analysing, assessment.sweeping))
         verdict = results.verdict if results else None
         if verdict:
-            sentences = [precision_text(verdict), verdict.reason, *verdict.warnings]
+            sentences = [
+                (odds := odds_text(verdict)) and f"{odds.capitalize()}.",
+                precision_text(verdict),
+                verdict.reason,
+                *verdict.warnings,
+            ]
             self.remark.setText(" ".join(filter(None, sentences)) or f"Engine: {verdict.engine}.")
         elif assessment.is_stale(self._asked):
             self.remark.setText("The model or its faults have changed. Press Analyse for results that hold now.")
