@@ -96,7 +96,7 @@ class Placing:
 
 
 def _substance(document: Document) -> list[tuple[object, ...]]:
-    return [(node.tag, dict(node.attrib), (node.text or "").strip()) for node in document.root.iter("*")]
+    return [(node.tag, sorted(node.items()), (node.text or "").strip()) for node in document.root.iter("*")]
 
 
 def _write_over(change: Change, made: Document) -> None:

@@ -48,7 +48,7 @@ class Preview(dialogs.FormDialog):
         self._workspace = window.workspace
         self._sites = sites
         self._replacing = replacing
-        self._offered = [*contract_files(window.workspace), *(it for it in ticked if isinstance(it, Contract))]
+        self._offered = contract_files(window.workspace) + [it for it in ticked if isinstance(it, Contract)]
         self.site = QComboBox()
         self.site.setAccessibleName("Network")
         self.site.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -65,7 +65,8 @@ class Preview(dialogs.FormDialog):
             item.setCheckState(Qt.CheckState.Checked if each in ticked else Qt.CheckState.Unchecked)
         self.name = QLineEdit(placeholderText="Name of the block that joins them")
         self.name.setAccessibleName(self.name.placeholderText())
-        self.changes = QListWidget(wordWrap=True)
+        self.changes = QListWidget()
+        self.changes.setWordWrap(True)
         self.changes.setAccessibleName("Changes")
         self.changes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.pictures = QTabWidget()

@@ -134,7 +134,7 @@ class ProofsPanel(QWidget):
     def _take(self, found: Proofs) -> None:
         self._proofs, self._summary = found.proofs, f", under {found.semantics}"
         self._show()
-        if failed := next((it for it in self.list.rows() if it.value and it.value.verdict.result is not True), None):
+        if failed := next((it for it in self.list.rows() if it.value and _look_of(it.value) != _VERDICTS[True]), None):
             self.list.setCurrentItem(failed)
 
     def _note_edit(self, document: Stored | None = None) -> None:
@@ -232,6 +232,8 @@ def _look_of(proof: Proof) -> tuple[str, str, str]:
     result = proof.verdict.result
     if result is False and proof.claim is Claim.NO_OVERFLOW:
         return "it can", "alert-outline", "warning"
+    if result and proof.verdict.warnings:
+        return "proved, with a warning", "alert-circle-check-outline", "warning"
     return _VERDICTS[None if result is None else bool(result)]
 
 

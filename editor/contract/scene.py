@@ -24,7 +24,7 @@ from blockwright.model.elements import Chart, Point, State, Transition
 from blockwright.model.geometry import state_shape
 from blockwright.model.layout import chart_positions
 
-MOST_DRAWN = 150  # rules; each edit of more would keep the user waiting
+MOST_DRAWN = 100  # rules; each edit of more would keep the user waiting
 _NODE = etree.Element("State")
 
 Places = tuple[dict[str, Point], dict[int, Point]]
@@ -94,7 +94,7 @@ class ContractScene(MachineScene):
         if outline.places:
             return dict(outline.places), {index: via for index, via in enumerate(outline.vias) if via}
         routes = _routes(outline)
-        if (set(outline.states), set(routes.values())) != tuple(map(set, self._laid_out)):
+        if (set(outline.states), set(routes.values())) != (set(self._laid_out[0]), set(self._laid_out[1])):
             corners, vias = laid_out(outline)
             self._laid_out = corners, {routes[index]: via for index, via in vias.items()}
         return self._laid_out[0], {index: self._laid_out[1][route] for index, route in routes.items()}

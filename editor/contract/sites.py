@@ -12,7 +12,7 @@ from blockwright.editor.navigation import Trail, network_of
 from blockwright.editor.workspace import Workspace, is_contract
 from blockwright.engine.flatten import Flat
 from blockwright.engine.subject import Subject
-from blockwright.model.contracts import SUFFIX, Contract, parse_contract
+from blockwright.model.contracts import Contract, parse_contract
 from blockwright.model.contracts.pins import contract_in
 from blockwright.model.diagnostics import InputError
 from blockwright.model.edits.contract_outline import outline_of
@@ -70,7 +70,9 @@ def sites_near(workspace: Workspace, folder: Path | None) -> list[Site]:
 def contract_files(workspace: Workspace) -> list[Path]:
     """The project's, and the open ones, saved or not."""
     opened = (each.path for each in workspace.documents if is_contract(each) and each.path)
-    return sorted({*workspace.studies.files((SUFFIX,)), *opened}, key=lambda path: (path.name.lower(), path))
+    return sorted(
+        {*filter(Path.exists, workspace.project.contracts()), *opened}, key=lambda path: (path.name.lower(), path)
+    )
 
 
 def contract_at(workspace: Workspace, path: Path) -> Contract:

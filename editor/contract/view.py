@@ -167,19 +167,16 @@ class ContractView(CodeView[TextDocument]):
             self.canvas.delete()
 
     def select_all(self) -> None:
-        (super() if self._typing else self.canvas).select_all()
+        (super().select_all if self._typing else self.canvas.select_all)()
 
     def zoom_in(self) -> None:
-        (super() if self._typing else self.canvas).zoom_in()
+        (super().zoom_in if self._typing else self.canvas.zoom_in)()
 
     def zoom_out(self) -> None:
-        (super() if self._typing else self.canvas).zoom_out()
+        (super().zoom_out if self._typing else self.canvas.zoom_out)()
 
     def zoom_reset(self) -> None:
-        if self._typing:
-            super().zoom_reset()
-        else:
-            self.canvas.zoom_to(1.0)
+        (super().zoom_reset if self._typing else partial(self.canvas.zoom_to, 1.0))()
 
     def zoom_fit(self) -> None:
         self.canvas.fit()

@@ -17,6 +17,8 @@ from blockwright.editor.text.offsets import line_span
 from blockwright.editor.theme import icon
 from blockwright.editor.trees import Tree
 from blockwright.editor.widgets import Placeholder, column, make_action, row, search_field, surface, tool_button
+from blockwright.model.contracts import SUFFIX as CONTRACT_SUFFIX
+from blockwright.model.contracts.warnings import diagnose_text
 from blockwright.model.diagnostics import Diagnostic, InputError, Severity
 from blockwright.model.edits import texts
 from blockwright.model.files.document import Document
@@ -54,7 +56,10 @@ def check_files(
     for number, path in enumerate(files):
         task.report(number, len(files), path.name)
         try:
-            found[path] = list(diagnose(project, project.load(path), ignored_beside(path)))
+            if path.suffix.lower() == CONTRACT_SUFFIX:
+                found[path] = diagnose_text(TextDocument.open(path).text, path)
+            else:
+                found[path] = list(diagnose(project, project.load(path), ignored_beside(path)))
         except InputError as error:
             found[path] = list(error.diagnostics)
     return found
@@ -125,7 +130,7 @@ class Problems(QWidget):
             self._refresh()
             workspace.say(f"Checked {counted(len(found), 'file')}")
 
-        work = partial(check_files, project.folder, project.libraries, project.files())
+        work = partial(check_files, project.folder, project.libraries, [*project.files(), *project.contracts()])
         self._window.runner.start("Checking the project", work, done)
 
     def go_to_next(self) -> None:

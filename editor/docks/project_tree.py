@@ -84,7 +84,7 @@ class ProjectTree(QWidget):
         paths: list[Path] = []
         if folder:
             new = [each.path for document in workspace.documents for each in workspace.unsaved(document) if each.path]
-            texts = workspace.studies.files(self._window.pages.text_suffixes)
+            texts = [*workspace.studies.files(self._window.pages.text_suffixes), *workspace.project.contracts()]
             found = {path for path in (*workspace.project.files(), *texts, *new) if path.is_relative_to(folder)}
             paths = sorted(found, key=_order)
         if (folder, paths) != (self._folder, self._paths):

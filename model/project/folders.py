@@ -33,6 +33,7 @@ class Listing:
     folders: tuple[Path, ...] = ()
     studies: tuple[Path, ...] = ()
     marked: bool = False  # it holds something that tools put at the top of a project
+    contracts: tuple[Path, ...] = ()
 
 
 class Folders:
@@ -143,7 +144,8 @@ def _list(folder: Path) -> Listing:
             files.append(absolute(folder / entry.name) if is_link else folder / entry.name)
         elif name.endswith(".toml") and not name.startswith("._"):
             studies.append(folder / entry.name)
-    return Listing(tuple(files), tuple(folders), tuple(studies), marked)
+    contracts = (it for it in entries if it.name.lower().endswith(".contract") and not it.name.startswith("._"))
+    return Listing(tuple(files), tuple(folders), tuple(studies), marked, tuple(folder / it.name for it in contracts))
 
 
 def _shared_folders() -> frozenset[Path]:

@@ -126,6 +126,9 @@ class Project:
         """The TOML files of the project's folder."""
         return sorted({path for listing in self._listings() for path in listing.studies})
 
+    def contracts(self) -> list[Path]:
+        return sorted({path for listing in self._listings() for path in listing.contracts})
+
     def documents(self) -> list[Document]:
         """Each file of the project that can be read, and each other document that is open."""
         documents = []

@@ -6,6 +6,7 @@ from blockwright.editor.chart.marks import point_at
 from blockwright.editor.contract.arrows import STYLES
 from blockwright.editor.contract.scene import MOST_DRAWN
 from blockwright.editor.contract.view import ContractView
+from blockwright.editor.docks.problems import Problems
 from blockwright.editor.docks.project_tree import ProjectTree
 from blockwright.editor.pictures import export_picture
 from blockwright.editor.workbench.recovery import offer_recovery
@@ -13,7 +14,17 @@ from blockwright.model.contracts import Verb, read_contract
 from blockwright.model.diagnostics import InputError, Severity
 from support import canvas as mouse
 from support.contract_pages import click_line_end, code, label, middle, open_contract, rim
-from support.editor import answer, back_to, dialog, make_document, open_page, press_keys, tree_items, type_text
+from support.editor import (
+    answer,
+    back_to,
+    dialog,
+    make_document,
+    open_page,
+    open_row,
+    press_keys,
+    tree_items,
+    type_text,
+)
 
 CODE = """\
 contract Guard // holds ticks back
@@ -245,6 +256,18 @@ def test_a_new_contract_is_sound_listed_and_saved(window, tmp_path, qtbot):
     assert read_contract(tmp_path / "Gate.contract").name == "Gate"
     tree = window.findChild(ProjectTree).tree
     qtbot.waitUntil(lambda: "Gate.contract" in [item.text(0) for item in tree_items(tree)])
+
+
+def test_contracts_in_a_folder_of_their_own_are_listed_and_checked(window, tmp_path, qtbot):
+    (tmp_path / "rules").mkdir()
+    (tmp_path / "rules" / "Faulty.CONTRACT").write_text(CODE + "idle -> idle forward Tock\n")
+    window.opener.open(tmp_path)
+    tree = window.findChild(ProjectTree).tree
+    qtbot.waitUntil(lambda: "Faulty.CONTRACT" in [item.text(0) for item in tree_items(tree)])
+    press_keys("Ctrl+Shift+B")
+    qtbot.waitUntil(lambda: any("Tock" in it.diagnostic.message for it in window.findChild(Problems).problems()))
+    open_row(tree, "Faulty.CONTRACT")
+    assert isinstance(window.pages.view, ContractView)
 
 
 def test_unsaved_work_comes_back_after_a_crash(view, window, new_window):
