@@ -89,11 +89,17 @@ class History(QObject):
         """The document, then all that share a step with it, however indirectly. They are saved all or none."""
         found = [self._owner(document)]
         for member in found:
-            stack = self._stacks.get(member)
-            for index in range(stack.count() if stack else 0):
-                if step := _step_at(self._stacks[member], index):
-                    found.extend([owner for owner in step.owners if owner not in found and owner in self._stacks])
+            for step in self._steps(member):
+                found.extend([owner for owner in step.owners if owner not in found and owner in self._stacks])
         return found
+
+    def edits(self, document: Stored) -> list[Edit]:
+        """All that can be undone or redone there."""
+        return [edit for step in self._steps(self._owner(document)) for edit in step.edits]
+
+    def _steps(self, owner: Stored) -> list[_Step]:
+        stack = self._stacks.get(owner)
+        return [step for index in range(stack.count()) if (step := _step_at(stack, index))] if stack else []
 
     def forget(self, document: Stored) -> None:
         self.seal()

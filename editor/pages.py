@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QIcon, QMouseEvent
@@ -106,14 +106,28 @@ class Pages(QTabWidget):
 
     def remove(self, document: Stored) -> None:
         """Takes a document's tab away, with no question asked."""
-        kept = [all(stop.document is not document for stop in each.trail.stops) for each in self._visited]
-        self._position = sum(kept[: self._position + 1]) - 1
-        self._visited = [each for each, keep in zip(self._visited, kept, strict=True) if keep]
+        self._forget_places(lambda trail: any(stop.document is document for stop in trail.stops))
         for page in self.all():
             if page.document is document:
                 self.removeTab(self.indexOf(page))
                 page.setParent(None)
                 page.deleteLater()
+
+    def leave_instances_of(self, document: Stored) -> None:
+        """Cuts the trails that lead into a document from another, when it is no longer the type that they meant."""
+
+        def leads_into(trail: Trail) -> bool:
+            return trail.root is not document and any(stop.document is document for stop in trail.stops)
+
+        self._forget_places(leads_into)
+        for page in self.all():
+            if leads_into(page.trail):
+                page.show_target(Target(Trail.at(page.document)))
+
+    def _forget_places(self, is_gone: Callable[[Trail], bool]) -> None:
+        kept = [not is_gone(each.trail) for each in self._visited]
+        self._position = sum(kept[: self._position + 1]) - 1
+        self._visited = [each for each, keep in zip(self._visited, kept, strict=True) if keep]
 
     def can_travel(self, steps: int) -> bool:
         return 0 <= self._position + steps < len(self._visited)

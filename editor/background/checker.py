@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 import subprocess
 import sys
@@ -104,8 +103,6 @@ def _requests() -> Iterator[Request]:
 
 
 def serve() -> None:
-    if hasattr(os, "nice"):
-        os.nice(5)
     mirror, epoch = None, -1
     for request in _requests():
         if mirror and request.epoch == epoch:

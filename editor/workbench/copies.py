@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from blockwright.editor.studies import parsed
 from blockwright.editor.workspace import Workspace, is_installed
-from blockwright.model.diagnostics import refusal
+from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.edits import clipboard, texts
+from blockwright.model.edits.renaming import set_declared_name
 from blockwright.model.files.disk import read_bytes, write_all
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
@@ -52,8 +54,7 @@ def save_copy(workspace: Workspace, document: Stored, path: Path) -> None:
         raise refusal("unwritable", f"{open_there.title} is open here.", "Close it first, or choose another name.")
     files = {path: document.to_bytes()}
     if isinstance(document, Document):
-        named_like_file = document.path is None or document.path.stem.lower() == document.content.name.lower()
-        if named_like_file and path.stem.isascii() and path.stem.isidentifier() and path.stem != document.content.name:
+        if _takes_name(document, path):
             files[path] = clipboard.duplicate_type(document, path.stem, path).to_bytes()
         study_path = path.with_suffix(STUDY_SUFFIX)
         if study := study_for_copy(workspace, document, path):
@@ -65,10 +66,44 @@ def save_copy(workspace: Workspace, document: Stored, path: Path) -> None:
     workspace.refresh_project()
 
 
+def go_on_in_copy(workspace: Workspace, document: Stored, path: Path) -> None:
+    """Makes an open document the copy that `save_copy` wrote, with all that can be undone in it."""
+    edits, moves = workspace.history.edits(document), {document: path}
+    if isinstance(document, Document):
+        if _takes_name(document, path):
+            set_declared_name(document, path.stem).apply()  # it follows from the file, so it is no step to undo
+        if not workspace.studies.is_blank(study := workspace.studies.text(document)):
+            texts.restate(edits, study, partial(_repointed, study.path, path))
+            moves[study] = path.with_suffix(STUDY_SUFFIX)
+    for each, place in moves.items():
+        each.moved_to(place)
+    if isinstance(document, Document):
+        workspace.studies.follow_move(document)
+    workspace.add(document)
+    workspace.announce(moves)
+
+
+def _takes_name(document: Document, path: Path) -> bool:
+    named_like_file = document.path is None or document.path.stem.lower() == document.content.name.lower()
+    return named_like_file and path.stem.isascii() and path.stem.isidentifier() and path.stem != document.content.name
+
+
+def _repointed(old: Path | None, model: Path, text: str) -> str:
+    """An earlier text of a study, for the copy. One that was in mid-edit and does not parse stays as it was."""
+    try:
+        return _pointing_at(model, TextDocument.new(text, old)).text
+    except InputError:
+        return text
+
+
 def study_for_copy(workspace: Workspace, model: Document, path: Path) -> TextDocument | None:
     """The model's study, if it has one, made to name a copy at `path` and to find the same libraries from there."""
     if workspace.read_only(model) or workspace.studies.is_blank(original := workspace.studies.text(model)):
         return None
+    return _pointing_at(path, original)
+
+
+def _pointing_at(path: Path, original: TextDocument) -> TextDocument:
     copy = TextDocument.from_bytes(original.to_bytes(), path.with_suffix(STUDY_SUFFIX))
     texts.set_key(copy, ("model",), path.name).apply()
     if libraries := parsed(original).libraries:

@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject
 
 from blockwright.editor import dialogs
 from blockwright.editor.page import Page
-from blockwright.editor.workbench.copies import copy_example, example_folder, save_copy
+from blockwright.editor.workbench.copies import copy_example, example_folder, go_on_in_copy, save_copy
 from blockwright.editor.workbench.moving import save_and_move
 from blockwright.editor.workbench.new_document import suffix_of
 from blockwright.editor.workspace import is_installed
@@ -186,7 +186,15 @@ class Saver(QObject):
         except InputError as error:
             self._window.report("Nothing was saved", error)
             return
-        self._discard([document])
+        workspace = self._workspace
+        # Steps that reach into other files or studies belong to the original, and go with it.
+        is_alone = len(workspace.history.companions(document)) == 1 and len(workspace.studies.family(document)) <= 2
+        if is_alone and not workspace.read_only(document):
+            self._window.pages.leave_instances_of(document)
+            go_on_in_copy(workspace, document, path)
+            self._saved([each for each in workspace.studies.family(document) if not workspace.studies.is_blank(each)])
+        else:
+            self._discard([document])
         self._window.opener.open(path)
         self._workspace.say(f"Saved {path.name}")
 

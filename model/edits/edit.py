@@ -44,7 +44,7 @@ class Edit:
     @property
     def documents(self) -> tuple[Stored, ...]:
         """Those that it was made for and, once applied, all others that it changed."""
-        return tuple(dict.fromkeys((*self._meant_for, *(step.document for step in self._steps))))
+        return tuple(dict.fromkeys((*self._meant_for, *(step.document for step in self.steps))))
 
     @property
     def created(self) -> tuple[Node, ...]:
@@ -52,10 +52,10 @@ class Edit:
 
     @property
     def changed(self) -> bool:
-        return bool(self._steps)
+        return bool(self.steps)
 
     @property
-    def _steps(self) -> list[Step]:
+    def steps(self) -> list[Step]:
         return self._log.steps if self._log else []
 
     def apply(self) -> None:
@@ -66,7 +66,7 @@ class Edit:
             self._log = self._planned()
         else:
             self._check_generations()
-            for step in self._steps:
+            for step in self.steps:
                 step.forward()
         self._applied = True
         self._notify()
@@ -75,7 +75,7 @@ class Edit:
         if not self._applied:
             return
         self._check_generations()
-        _take_back(self._steps)
+        _take_back(self.steps)
         self._applied = False
         self._notify()
 
@@ -89,12 +89,12 @@ class Edit:
         return log
 
     def _check_generations(self) -> None:
-        for step in self._steps:
+        for step in self.steps:
             if step.generation != step.document.generation:
                 raise refusal("edit", f"'{step.document.title}' was read from disk again after '{self.label}'.")
 
     def _notify(self) -> None:
-        for document in dict.fromkeys(step.document for step in self._steps):
+        for document in dict.fromkeys(step.document for step in self.steps):
             document.notify()
 
 

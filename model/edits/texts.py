@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Callable, Mapping, MutableMapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
 from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import tomlkit
@@ -24,10 +24,27 @@ _LINE_WIDTH = 100
 _CAPTIONED = re.compile(r"^(?<=\n)(\n?(?:[ \t]*#.*\n)+)([ \t]*\[.+)$", re.MULTILINE)  # comment lines, and a header
 
 
+@dataclass(slots=True)
+class _Writing:
+    document: TextDocument
+    text: str
+
+    def __call__(self) -> None:
+        self.document.write(self.text)
+
+
+def restate(edits: Iterable[Edit], document: TextDocument, change: Callable[[str], str]) -> None:
+    """Changes a text as it is, and as it will be after any undo or redo of these edits."""
+    document.write(change(document.text))
+    for action in (action for edit in edits for step in edit.steps for action in (step.forward, step.backward)):
+        if isinstance(action, _Writing) and action.document is document:
+            action.text = change(action.text)
+
+
 def write(log: Log, document: TextDocument, text: str) -> None:
     text = plain_line_ends(text)
     if text != document.text:
-        log.do(document, partial(document.write, text), partial(document.write, document.text))
+        log.do(document, _Writing(document, text), _Writing(document, document.text))
 
 
 def set_text(document: TextDocument, text: str) -> Edit:

@@ -72,6 +72,17 @@ class Stored(ABC):
         """With a path, the document moves there."""
         _save({self: path or self.path})
 
+    def moved_to(self, path: Path) -> None:
+        """Takes note that this content has been written to a file, which is from now on its own."""
+        self._written(path, self.to_bytes())
+        self._on_disk = self._peek_at_disk()
+
+    def _written(self, path: Path, data: bytes) -> None:
+        self.path = path
+        self._on_disk = data
+        self._unsaved = False
+        self._settle()
+
     def changed_on_disk(self) -> bool:
         """Whether the file's bytes are no longer those that were last read or written here."""
         return self.path is not None and self._peek_at_disk() != self._on_disk
@@ -124,7 +135,4 @@ def _save(paths: dict[Stored, Path | None], vacated: Iterable[Path] = ()) -> Non
     saving = [(document, document._place(path), document.to_bytes()) for document, path in paths.items()]
     write_all({path: data for _, path, data in saving}, vacated)
     for document, path, data in saving:
-        document.path = path
-        document._on_disk = data
-        document._unsaved = False
-        document._settle()
+        document._written(path, data)

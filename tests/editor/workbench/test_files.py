@@ -308,3 +308,37 @@ class TestInstalledFiles:
 
         latch = Document.open(boiler / "Latch.fbt").content
         assert (latch.name, latch.chart) == ("Latch", built_in.content.chart)
+
+
+def test_save_as_keeps_what_can_be_undone_in_the_model_and_its_study(window, boiler, tmp_path):
+    before, workspace = snapshot(boiler), window.workspace
+    document = open_page(window, boiler / "Boiler.fbt").document
+    first = document.content.comment
+    comment(window, "changed")
+    study = workspace.studies.text(document)
+    slower = study.text.replace('"1s"', '"5s"')
+    for text in ("model = [half typed", slower):
+        workspace.apply(texts.set_text(study, text))
+
+    trigger(window, "Save As")
+    pick_path(window, boiler / "Kettle.fbt")
+    assert read_study(boiler / "Kettle.toml").tick != read_study(boiler / "Boiler.toml").tick
+    assert not any(each.modified or each.changed_on_disk() for each in workspace.documents)
+    press_keys("Ctrl+Z", "Ctrl+Z", "Ctrl+Z", "Ctrl+S")
+
+    kettle = Document.open(boiler / "Kettle.fbt").content
+    assert (kettle.name, kettle.comment) == ("Kettle", first)
+    assert (boiler / "Kettle.toml").read_bytes() == before["Boiler.toml"].replace(b"Boiler.fbt", b"Kettle.fbt")
+    assert before.items() <= snapshot(boiler).items()
+    assert open_page(window, boiler / "Boiler.fbt").document.content.name == "Boiler"
+
+
+def test_save_as_inside_an_instance_leaves_the_instance_its_type(window, boiler):
+    root = open_page(window, boiler / "Boiler.fbt").document
+    window.workspace.show_instance(root, ["valve"])
+    comment(window, "changed")
+    trigger(window, "Save As")
+    pick_path(window, boiler / "Tap.fbt")
+    assert window.pages.root is window.pages.document and window.pages.document.content.name == "Tap"
+    assert window.workspace.project.find("Valve", root).definition.comment != "changed"
+    assert not (boiler / "Tap.toml").exists()
