@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from xml.sax.saxutils import escape
 
 from blockwright.engine.flatten import Flat, Node, Pin
 from blockwright.engine.lowering.terms import Terms
 from blockwright.engine.subject import Subject
-from blockwright.model.datatypes import Elementary, Family
+from blockwright.model.code import Const
+from blockwright.model.datatypes import Elementary, Family, default
 from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.resolved import Block, Child, Host, Nature, Service, Signature
 from blockwright.model.values import format_value
@@ -24,19 +25,30 @@ _UNTYPED_LITERALS = (Family.SIGNED, Family.UNSIGNED, Family.BITS, Family.REAL)
 
 
 @dataclass
-class _Resource:
+class Resource:
     host: Host
-    blocks: list[str] = field(default_factory=list)
-    parameters: list[str] = field(default_factory=list)
-    wires: dict[str, None] = field(default_factory=dict)  # in order, and an adapter's many wires as one
+    blocks: dict[str, str] = field(default_factory=dict)  # each one's type
+    parameters: dict[str, str] = field(default_factory=dict)  # by `block.pin`
+    # Whether each is an event's. They are in order, and an adapter's many wires are one, which is no event's.
+    wires: dict[tuple[str, str], bool] = field(default_factory=dict)
 
 
 def _quoted(text: str) -> str:
     return '"' + escape(text, {'"': "&quot;"}) + '"'
 
 
-def _connection(source: str, destination: str) -> str:
+def connection(source: str, destination: str) -> str:
     return f"<Connection Source={_quoted(source)} Destination={_quoted(destination)} />"
+
+
+def instance(name: str, type_name: str) -> str:
+    return f"<FB Name={_quoted(name)} Type={_quoted(type_name)} />"
+
+
+def address(path: str) -> tuple[str, str]:
+    """A resource's device, and its name there."""
+    device, _, name = path.partition(".")
+    return device, name or _EMBEDDED
 
 
 def _forte_type(host: Host) -> str:
@@ -64,11 +76,11 @@ class Boot:
         blocks = list(self._deployed(self._flat.root))
         mapped = any(node.resource for node in blocks)
         self._hosts = {node.path: node.resource or _DEFAULT_RESOURCE for node in blocks if node.resource or not mapped}
-        self._resources = {name: _Resource(subject.hosts.get(name, Host(""))) for name in self._hosts.values()}
+        self.resources = {name: Resource(subject.hosts.get(name, Host(""))) for name in self._hosts.values()}
         self.remarks = [
             f"{it.path} is on no resource, so it is left out." for it in blocks if it.path not in self._hosts
         ]
-        if others := dict.fromkeys(name for it in self._resources.values() for name in it.host.applications):
+        if others := dict.fromkeys(name for it in self.resources.values() for name in it.host.applications):
             self.remarks.append(
                 f"The blocks of {', '.join(others)} are left out. Name a device with --root to have all."
             )
@@ -79,7 +91,7 @@ class Boot:
             for target in self._flat.reach(pin) if self._flat.is_wiring(pin) else (pin,):
                 if not self._flat.is_wiring(target):
                     self._cold_start(target)
-        if not self._resources:
+        if not self.resources:
             raise self._refusal(f"{subject.name} has no block to deploy.")
 
     def _refusal(self, message: str, hint: str = "") -> InputError:
@@ -100,22 +112,33 @@ class Boot:
         return f"{self._name(self._flat.nodes[pin.instance])}.{pin.name.partition('.')[0]}"
 
     def _add(self, node: Node) -> None:
-        resource, name = self._resources[self._hosts[node.path]], self._name(node)
+        resource, name = self.resources[self._hosts[node.path]], self._name(node)
         given = node.path in self._given
         if not given and not (node.block.service is Service.RESTART and name.upper() == "START"):  # it brings its own
-            resource.blocks.append(f"<FB Name={_quoted(name)} Type={_quoted(node.block.name)} />")
+            resource.blocks[name] = node.block.name
         for pin in node.event_pins(False):
             for target in self._flat.reach(pin):
-                self._wire(pin, target)
+                self._wire(pin, target, is_event=True)
         for pin in node.data_pins(True):
-            source, value = self._source(pin), self._flat.initial(pin)
+            source, value = self._source(pin), self._setting(pin)
             if source:
-                self._wire(source, pin)
+                self._wire(source, pin, is_event=False)
             elif not given and (pin.name in node.parameters or value.value != node.slots[pin.name].initial):
                 text, datatype = format_value(value.value, value.type), value.type
                 untyped = isinstance(datatype, Elementary) and datatype.family in _UNTYPED_LITERALS
                 text = f"{datatype}#{text}" if untyped and pin.name in node.block.signature.generic else text
-                resource.parameters.append(_connection(text, f"{name}.{pin.name}"))
+                resource.parameters[f"{name}.{pin.name}"] = text
+
+    def _setting(self, pin: Pin) -> Const:
+        """Nothing drives a subapplication that is the root, so its inputs keep the values that it is given."""
+        flat = self._flat
+
+        def given(source: Pin) -> Const | None:
+            value = flat.initial(source)
+            return value if not source.instance and source.is_input and value.value != default(value.type) else None
+
+        wired = flat.wired(pin, given)
+        return wired if isinstance(wired, Const) else flat.initial(pin)
 
     def _source(self, pin: Pin) -> Pin | None:
         passed = {pin}
@@ -131,7 +154,7 @@ class Boot:
             passed.add(pin)
         return None
 
-    def _wire(self, source: Pin, destination: Pin) -> None:
+    def _wire(self, source: Pin, destination: Pin, *, is_event: bool) -> None:
         ours, theirs = self._hosts.get(source.instance), self._hosts.get(destination.instance)
         if (
             ours is None
@@ -145,32 +168,33 @@ class Boot:
         adapter, is_adapter, _ = source.name.partition(".")
         if is_adapter and adapter not in self._flat.nodes[source.instance].block.signature.plugs:
             source, destination = destination, source
-        self._resources[ours].wires[_connection(self._end(source), self._end(destination))] = None
+        self.resources[ours].wires[self._end(source), self._end(destination)] = is_event and not is_adapter
 
     def _cold_start(self, pin: Pin) -> None:
         if pin.instance not in self._hosts:
             raise self._refusal(f"A boot file cannot fire {pin.path}.", "Start with an input of a block on a resource.")
-        self._resources[self._hosts[pin.instance]].wires[_connection("START.COLD", self._end(pin))] = None
+        self.resources[self._hosts[pin.instance]].wires["START.COLD", self._end(pin)] = True
 
     def devices(self) -> dict[str, str]:
         """Each device's boot file. Every resource is built before any starts."""
         builds: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
         starts: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
-        for path, resource in self._resources.items():
-            device, _, name = path.partition(".")
-            name = name or _EMBEDDED
+        for path, resource in self.resources.items():
+            device, name = address(path)
             host, forte_type = resource.host, _forte_type(resource.host)
-            builds[device].append(("", "CREATE", f"<FB Name={_quoted(name)} Type={_quoted(forte_type)} />"))
+            builds[device].append(("", "CREATE", instance(name, forte_type)))
             settings = host.parameters if forte_type == host.type_name else {}
-            builds[device] += (("", "WRITE", _connection(it, f"{name}.{pin}")) for pin, it in settings.items() if it)
-            builds[device] += ((name, "CREATE", block) for block in resource.blocks)
-            builds[device] += ((name, "WRITE", parameter) for parameter in resource.parameters)
-            builds[device] += ((name, "CREATE", wire) for wire in resource.wires)
+            builds[device] += (("", "WRITE", connection(it, f"{name}.{pin}")) for pin, it in settings.items() if it)
+            builds[device] += ((name, "CREATE", instance(*block)) for block in resource.blocks.items())
+            builds[device] += ((name, "WRITE", connection(it, pin)) for pin, it in resource.parameters.items())
+            builds[device] += ((name, "CREATE", connection(*wire)) for wire in resource.wires)
             starts[device].append((name, "START", ""))
-        return {
-            device: "".join(_request(number, *it) for number, it in enumerate([*builds[device], *starts[device]], 1))
-            for device in builds
-        }
+        return {device: script([*builds[device], *starts[device]]) for device in builds}
+
+
+def script(requests: Iterable[tuple[str, str, str]]) -> str:
+    """Each is a resource, an action and what it acts on."""
+    return "".join(_request(number, *request) for number, request in enumerate(requests, 1))
 
 
 def _request(number: int, resource: str, action: str, body: str) -> str:

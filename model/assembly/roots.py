@@ -17,7 +17,7 @@ from blockwright.model.project.networks import NO_BORDER, follow, network_of, pl
 from blockwright.model.project.roots import names
 from blockwright.model.project.systems import Deployment, Site, deployment_of
 from blockwright.model.project.wiring import Wiring
-from blockwright.model.resolved import Block, Host
+from blockwright.model.resolved import Block, Host, Nature
 from blockwright.model.rules import blocks
 from blockwright.model.rules.parameters import check_parameters
 
@@ -122,8 +122,18 @@ def _of_system(assembly: Assembly, deployment: Deployment, wanted: str) -> Root 
             below = f"{path}.".lower()
             hosts = deployment.hosts.items()
             assembly.resources = {full.removeprefix(below): site.name for full, site in hosts if full.startswith(below)}
-            return Root(_of_instance(assembly, found[0], found[1]), path, hosts=_hosts(deployment.sites, [application]))
+            block = _of_instance(assembly, found[0], found[1])
+            if around := max((full for full, _ in hosts if below.startswith(f"{full}.")), key=len, default=""):
+                block = _hosted(block, deployment.hosts[around])
+            return Root(block, path, hosts=_hosts(deployment.sites, [application]))
     return _of_devices(assembly, deployment, key)
+
+
+def _hosted(block: Block, site: Site) -> Block:
+    """A subapplication's blocks run where it is mapped, unless they have a mapping of their own."""
+    if block.nature is not Nature.WIRING:
+        return block
+    return replace(block, children=tuple(replace(it, resource=it.resource or site.name) for it in block.children))
 
 
 def _of_devices(assembly: Assembly, deployment: Deployment, key: str) -> Root | None:

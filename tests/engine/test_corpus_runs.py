@@ -94,3 +94,9 @@ def test_an_application_on_several_devices_runs_on(semantics):
     records = run(CORPUS / "4diac-systemtests" / "SystemTests.sys", root="MultiDevice", semantics=semantics, steps=300)
     assert records[-1]["step"] == 300
     assert any(event.endswith(".INITO") for event in emitted(records))
+
+
+def test_an_ecostruxure_chart_begins_in_start_although_that_is_not_first():
+    solution = CORPUS / "aic3-eae" / "static" / "EAESolutionZip" / "Module3" / "Lab_1_Flasher_Complete.sln"
+    records = run(solution / "IEC61499" / "FLASHER4.fbt", "INIT", "INIT")
+    assert [record["states"][""] for record in records] == ["START", "WAIT", "INIT", "WAIT"]

@@ -1,6 +1,6 @@
 """The rules of `event`, and what FORTE's users run into. Each trace is worked out from the rule."""
 
-from support.models import application, basic, composite, emitted, received, run, start_run, study
+from support.models import application, basic, composite, emitted, received, run, start_run, study, subapplication
 
 
 def times(records, event):
@@ -165,3 +165,14 @@ def test_a_second_publication_overwrites_the_first_before_it_is_read(folder):
         "s.IND was lost: a second publication overwrote the data of the first" in incidents(model, "p.INIT", "a.EI")[0]
     )
     assert run(model, "p.INIT", "a.EI")[-1]["values"]["r.n"] == 2
+
+
+def test_a_subapplication_of_a_mapped_application_runs_alone_on_its_resource(folder):
+    wires = ["I -> c.START", "c.EO -> r.EI"]
+    subapplication(
+        folder, "Cell", ["c: E_CYCLE DT=T#1s", "r: Relay"], wires, ["n -> r.x"], takes=["I"], inputs=["n: INT"]
+    )
+    model = application(folder, ["cell: Cell n=4"], resources={"R": (["cell"], ["START.COLD -> cell.I"])})
+    assert len(run(model, root="App.cell")) == 1
+    last = run(model, "I", root="App.cell", until="2s")[-1]
+    assert (last["time_ms"], last["values"]["r.y"], last["values"]["r.n"]) == (2000, 4, 2)

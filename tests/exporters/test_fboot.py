@@ -95,3 +95,13 @@ def test_it_says_which_applications_on_the_resource_are_left_out(tmp_path):
     assert "Using the first application, 'App'" in said
     assert "The blocks of Other are left out" in said
     assert 'Name="Other.b"' in boot(model, tmp_path, "--root", "PC")
+
+
+def test_a_mapped_subapplication_as_the_root_keeps_its_resource_and_parameters(tmp_path):
+    subapplication(tmp_path, "Cell", ["count: E_CTU"], data=["n -> count.PV"], inputs=["n: UINT"])
+    model = application(tmp_path, ["cell: Cell n=4", "other: E_SR"], resources={"R": (["cell"], [])})
+    assert re.findall("<(?:FB|Connection) (.*) />", boot(model, tmp_path, "--root", "App.cell")) == [
+        'Name="R" Type="EMB_RES"',
+        'Name="count" Type="E_CTU"',
+        'Source="4" Destination="count.PV"',
+    ]
