@@ -96,7 +96,7 @@ def _summary(reference: Conduct, run: Conduct, difference: Difference | None, ro
     if run is reference:
         return f"{length}; the others are compared with this"
     if difference is None:
-        return f"{length}; every block does the same"
+        return f"{length}; every block does the same" + ("" if run.complete and reference.complete else " so far")
 
     def told(model: Semantics, deed: Deed | None) -> str:
         return f"\n{'':<14} under {model}: " + (

@@ -44,7 +44,8 @@ class Difference:
 
 
 def conduct(subject: Subject, plan: Plan) -> Conduct:
-    run = Run(subject, replace(plan, steps=DEFAULT_STEPS if plan.steps is None else plan.steps))
+    unbounded = plan.steps is None and plan.until is None
+    run = Run(subject, replace(plan, steps=DEFAULT_STEPS) if unbounded else plan)
     recorder, system = Recorder(run.system), run.system
     outputs = defaultdict(list)
     for path, signal in recorder.signals.items():

@@ -24,7 +24,7 @@ from blockwright.editor.theme import faded, icon
 from blockwright.model.elements import WireKind
 
 _LONGEST_VALUE = 110.0
-_MARK = 15.0
+_MARK, _PILL, _GAP = 15.0, 14.0, 6.0
 
 
 class Mark(Enum):
@@ -45,6 +45,7 @@ class _Facts(NamedTuple):
     marks: tuple[tuple[Port | None, Mark], ...]
     state: str
     active: bool
+    doubled: frozenset[Port] = frozenset()  # their values stand right beside them already
 
 
 class Live(QObject):
@@ -165,15 +166,28 @@ class Live(QObject):
         hosts: list[Host] = [*self._scene.blocks.values(), *self._scene.border_pins.values()]
         for host in hosts:
             name = host.figure.name.lower() if isinstance(host, BlockItem) else ""
-            facts = _Facts(
-                tuple(texts[host].items()), tuple(marks[host]), self._states.get(name, ""), name in self._active
-            )
+            doubled = frozenset(port for port in texts[host] if self._is_doubled(port, texts))
+            state, active = self._states.get(name, ""), name in self._active
+            facts = _Facts(tuple(texts[host].items()), tuple(marks[host]), state, active, doubled)
             if any(facts):
                 self._overlays[host] = before.pop(host) if host in before else _Overlay(self._scene, host)
                 self._overlays[host].show_facts(facts)
         for overlay in before.values():
             if overlay.scene():
                 self._scene.removeItem(overlay)
+
+    def _is_doubled(self, port: Port, texts: Mapping[QGraphicsItem, Mapping[Port, str]]) -> bool:
+        """Whether the wire into a pin is too short to show the same value at both of its ends."""
+        text = texts[port.host][port]
+        for wire in () if port.key.is_source else self._scene.wires_at(port):
+            gap = port.point - wire.source.point
+            if abs(gap.y()) < _PILL and texts.get(wire.source.host, {}).get(wire.source) == text:
+                return 0 < gap.x() < 2 * (_pill_width(text) + _GAP) + 2
+        return False
+
+
+def _pill_width(text: str) -> float:
+    return min(text_width(text[:80], font(10)), _LONGEST_VALUE) + 9
 
 
 class _Overlay(QGraphicsItem):
@@ -191,18 +205,22 @@ class _Overlay(QGraphicsItem):
             return
         self.prepareGeometryChange()
         self.facts, self.pills, self._marks = facts, [], []
-        gaps: defaultdict[Port | None, float] = defaultdict(lambda: 6.0)
+        gaps: defaultdict[Port | None, float] = defaultdict(lambda: _GAP)
         for port, mark in facts.marks:
             box = port.beside(_MARK, _MARK, gaps[port]) if port else QRectF(gaps[None] - 19, 3, _MARK, _MARK)
             gaps[port] += (_MARK + 1) * (1 if port else -1)
             self._marks.append((box, mark))
         for port, text in facts.values:
-            width = min(text_width(text[:80], font(10)), _LONGEST_VALUE) + 9
+            if port in facts.doubled:
+                continue
+            width = _pill_width(text)
             written = self._host.values.get(port) if isinstance(self._host, BlockItem) else None
-            self.pills.append((port.beside(max(width, written.width() if written else 0), 14, gaps[port]), text))
+            self.pills.append((port.beside(max(width, written.width() if written else 0), _PILL, gaps[port]), text))
         if facts.state and isinstance(self._host, BlockItem):
             neck = self._host.type_box()  # inside the block, where no wire and no caption can be
-            self.pills.append((QRectF(neck.left() + 1, neck.center().y() - 7, neck.width() - 2, 14), facts.state))
+            self.pills.append(
+                (QRectF(neck.left() + 1, neck.center().y() - _PILL / 2, neck.width() - 2, _PILL), facts.state)
+            )
         self._bounds = self._host.boundingRect()
         for box, _ in (*self.pills, *self._marks):
             self._bounds |= box + QMarginsF(1, 1, 1, 1)

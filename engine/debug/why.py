@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import groupby, islice
 
 from blockwright.engine.debug.session import Session
 from blockwright.engine.flatten import Flat, Pin
 from blockwright.engine.interpreter import Interpreter
+from blockwright.engine.lowering.triggers import wire_triggers
 from blockwright.engine.printing import show
 from blockwright.engine.steps import Step
 from blockwright.engine.system import Edge, Happening, Machine, Note, Part, Role, join
@@ -18,6 +19,7 @@ from blockwright.model.code import Apply, Assign, Body, Expr, Place, Stmt, Var
 from blockwright.model.values import format_value
 
 _LINKS = 12  # a chain of events can be as long as the run
+_REPEATS = 1000  # links that are followed, where a block takes one transition again and again
 _REACH = 200_000  # steps that an explanation looks back
 
 
@@ -51,6 +53,7 @@ class Explainer:
         self._system = session.system
         self._history = session.history
         self._flat = Flat(session.subject.root)
+        wire_triggers(self._flat)
         self._sync = self._system.semantics == "sync"
 
     @cached_property
@@ -123,7 +126,14 @@ class Explainer:
         yield Reason(
             step.number, f"{show(assignment.target)} := {show(assignment.value)}, in {author}.", assignment.place
         )
-        yield from islice(self._chain(step, instance), _LINKS)
+        repeats = groupby(islice(self._chain(step, instance), _REPEATS), key=lambda reason: reason.text)
+        for _, (latest, *earlier) in islice(repeats, _LINKS):
+            since = (
+                f" It did so {len(earlier):,} more time{'s' * (len(earlier) > 1)}, back to step {earlier[-1].step:,}."
+                if earlier
+                else ""
+            )
+            yield replace(latest, text=latest.text + since)
 
     def _chain(self, step: Step, instance: str) -> Iterator[Reason]:
         """Why the block stepped, then why the block that sent it the event did, and so on."""

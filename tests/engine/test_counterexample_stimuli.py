@@ -1,5 +1,6 @@
 """Any run of a checker's system, saved as stimuli, makes the blocks do the same in the simulator."""
 
+import json
 import random
 
 import pytest
@@ -11,9 +12,11 @@ from blockwright.engine.script import parse_stimuli
 from blockwright.engine.steps import Move
 from blockwright.engine.subject import load
 from blockwright.engine.system import Happening
+from blockwright.engine.traces.reading import read_recording
 from blockwright.engine.traces.records import Recorder
 from blockwright.model.datatypes import BOOL
 from blockwright.model.study import Semantics
+from support.cli import blockwright
 from support.models import application, composite, emitted, run, service, study
 
 SEEDS = 10
@@ -71,3 +74,20 @@ def test_a_stand_in_can_be_silenced(folder, semantics):
     service(folder, "Io", takes=["REQ"], sends=["CNF"])
     stimuli = "silent(io),io.REQ\n1,1\n,1\n0,1\n"
     assert emitted(run(application(folder, ["io: Io"]), stimuli=stimuli, semantics=semantics)) == ["io.CNF"]
+
+
+@pytest.mark.parametrize("semantics", Semantics)
+def test_the_json_of_a_check_loads_and_reaches_what_was_refuted(folder, semantics):
+    service(folder, "Io", takes=["REQ"], sends=["CNF v"], outputs=["v: BOOL"])
+    blocks = ["io: Io", "d: E_DELAY DT=T#3ms", "s: E_SWITCH", "l: Last"]
+    wires = ["go -> io.REQ", "go -> d.START", "d.EO -> s.EI", "s.EO1 -> l.P", "io.CNF -> l.Q"]
+    model = composite(folder, "Top", blocks, wires, ["io.v -> s.G"], takes=["go"])
+    found = blockwright("check", model, "-p", "AG NOT l@GOT_P", "--semantics", semantics, "--json")
+    (folder / "found.json").write_text(found.out, encoding="utf-8")
+    trace = json.loads(found.out)["results"][0]["trace"]
+    session = Session(load(model, semantics=semantics))
+    recording = read_recording(folder / "found.json", session.system)
+    session.play(recording.rows, recording.steps)
+    again = map(Recorder(session.system).record, session.history.steps())
+    assert emitted(again)[: len(emitted(trace))] == emitted(trace)
+    assert session.system.machines["l"].states[session.state("l")] == "GOT_P"

@@ -2,9 +2,11 @@
 
 import pytest
 
+from blockwright.engine.comparison import conduct
 from blockwright.engine.debug.breakpoints import Breakpoint, Trigger
 from blockwright.engine.debug.session import Grain, Session
 from blockwright.engine.debug.why import Explainer
+from blockwright.engine.run import Plan
 from blockwright.engine.script import parse_stimuli
 from blockwright.engine.subject import load
 from blockwright.engine.traces.reading import read_recording
@@ -171,3 +173,23 @@ def test_stimuli_given_since_the_last_step_outlive_an_edit(folder, semantics):
     assert (edited.step.number, edited.value("a.n")) == (1, 40)
     edited.forward()
     assert edited.value("a.n") == 41
+
+
+def test_why_names_the_e_trig_that_fired_an_event(folder):
+    session = Session(load(application(folder, ["t: E_TRIG", "p: PUBLISH_0 QI=TRUE"])))
+    session.give("t.REQ")
+    session.run(10, grain=Grain.REST)
+    assert (1, "t.CNF sent the event to p.INIT.") in texts(Explainer(session).why_value("p.QO"))
+
+
+def test_compare_runs_as_long_as_until_asks_however_short_a_tick_is(folder):
+    model = study(application(folder, ["d: E_DELAY DT=T#3s", "r: Relay"], ["d.EO -> r.EI"]), 'start = ["d.START"]')
+    ticks = conduct(load(model, semantics=Semantics.SYNC), Plan(until=4 * 10**9))
+    assert [deed.step for deed in ticks.deeds["d"]] == [3001]
+
+
+def test_why_tells_a_repeated_transition_once():
+    session = Session(load(BOILER))
+    session.run(11)
+    heating = [it for it in texts(Explainer(session).why_value("controller.valveCtl")) if "HEATING -> HEATING" in it[1]]
+    assert heating == [(10, "cylinder took <1> HEATING -> HEATING on 1. It did so 8 more times, back to step 2.")]

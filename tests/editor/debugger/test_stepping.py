@@ -326,7 +326,7 @@ def test_a_state_badge_stays_inside_its_block(boiler):
     boiler.step()
     [block] = [it for it in boiler.view.scene.blocks.values() if it.figure.name == "flow_1oo2"]
     pills = (pill for child in block.childItems() for pill in getattr(child, "pills", ()))
-    [box] = [box for box, text in pills if text == "VOTE"]
+    [box] = [box for box, text in pills if text == boiler.state("flow_1oo2")]
     assert block.outline().contains(box)
 
 
@@ -345,3 +345,10 @@ def test_after_stop_the_panels_of_before_are_in_front_again(boiler):
     assert {"Run", "Plots"} <= in_front() - before
     trigger(boiler.window, "Stop")
     assert in_front() == before
+
+
+def test_a_short_wire_shows_its_value_once(window, tmp_path):
+    bench = Bench(window, example(tmp_path, "race") / "Race.fbt")
+    bench.step()
+    pills = (pill for item in bench.view.scene.items() for pill in getattr(item, "pills", ()))
+    assert [text for _, text in pills].count("FALSE") == 1
