@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import gc
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import ClassVar, TypeVar
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 from blockwright.analysis.budget import Progress
+from blockwright.engine.threads import in_background
 from blockwright.model.diagnostics import InputError
 
 Result = TypeVar("Result")
@@ -79,29 +78,6 @@ class Task(QObject):
             outcome()
 
 
-class _Worker(threading.Thread):
-    """While one runs, Python collects no cycles. It might do so on this thread, and take apart Qt objects that the
-    window's thread is still using."""
-
-    _running: ClassVar[set[_Worker]] = set()
-    _lock = threading.Lock()
-
-    def start(self) -> None:
-        with self._lock:
-            self._running.add(self)
-            gc.disable()
-        super().start()
-
-    def run(self) -> None:
-        try:
-            super().run()
-        finally:
-            with self._lock:
-                self._running.remove(self)
-                if not self._running:
-                    gc.enable()
-
-
 class Runner(QObject):
     started = Signal(object)  # Task
     changed = Signal()
@@ -133,8 +109,7 @@ class Runner(QObject):
         self.tasks.append(task)
         self.started.emit(task)
         self.changed.emit()
-        # A daemon, so that work which never looks at `cancelled` cannot keep a closed editor alive.
-        _Worker(target=task.run, args=(work, done, fail), name=title, daemon=True).start()
+        in_background(lambda: task.run(work, done, fail))
         return task
 
     def cancel_all(self) -> None:

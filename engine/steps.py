@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from blockwright.engine.system import Happening, Note
-from blockwright.model.code import Place
+from blockwright.model.code import Expr, Place
 from blockwright.model.datatypes import Value
 
 FORCE = -1  # the command of a move that only writes its picks
@@ -43,6 +43,14 @@ class Incident:
         file = ":".join(str(part) for part in (place.file, place.line) if part)
         text = f"warning: step {step}{where and ', ' + where}: {self.message} [{self.code}]"
         return f"{file}: {text}" if file else text
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """A step is wanted if the condition holds after it; if `rising`, only where it did not before."""
+
+    condition: Expr  # it may ask what happened in the step
+    rising: bool = False
 
 
 @dataclass(frozen=True, slots=True)

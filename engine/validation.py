@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import gc
 import re
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from blockwright.engine.threads import uncollected
 from blockwright.model.assembly import resolve
 from blockwright.model.codes import identity, ignored_by
 from blockwright.model.diagnostics import Diagnostic, InputError, Severity, refusal
@@ -42,23 +42,11 @@ class _Settings(NamedTuple):
 def validate(paths: Sequence[Path], libraries: Iterable[Path] = (), ignore: Collection[str] = ()) -> Report:
     """A file that is named also gets the errors in the types that it runs with."""
     validation = _Validation(tuple(libraries))
-    with _collector_paused():
+    with uncollected():  # all that is read stays in use to the end, so looking for garbage would only cost time
         for path in paths:
             validation.add(path)
         diagnostics = tuple(found for found in validation.diagnostics() if found.code not in ignore)
     return Report(tuple(validation.shown.values()), diagnostics, validation.usable)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """All that is read stays in use to the end, so looking for garbage in it would only cost time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class _Validation:

@@ -17,9 +17,10 @@ from blockwright.analysis.explicit.interpreted import Interpreted, State
 from blockwright.analysis.explicit.program import Program
 from blockwright.analysis.explicit.space import Edges
 from blockwright.analysis.verdicts import EngineName
-from blockwright.engine.native.machine import Library, Poll, Uncompilable
+from blockwright.engine.native.machine import Library, Uncompilable
 from blockwright.engine.native.storage import NARROW, ROOM
 from blockwright.engine.steps import Move
+from blockwright.engine.threads import Poll
 from blockwright.model.code import Expr
 
 _STEPS_A_SECOND = 5_000_000

@@ -12,9 +12,10 @@ from blockwright.analysis.explicit.interpreted import Interpreted, State
 from blockwright.analysis.explicit.space import Edges, Source
 from blockwright.analysis.verdicts import EngineName
 from blockwright.engine.formulas import Happened
-from blockwright.engine.native.machine import Poll, Uncompilable, wanted
+from blockwright.engine.native.machine import Uncompilable, wanted
 from blockwright.engine.steps import Move
 from blockwright.engine.system import System
+from blockwright.engine.threads import Poll
 from blockwright.model.code import Expr
 
 _FEW = 10_000  # steps, taken or known to be waiting, that the interpreter always has to itself

@@ -21,10 +21,10 @@ from blockwright.analysis.verdicts import EngineName
 from blockwright.engine.codegen import Context
 from blockwright.engine.formulas import Happened
 from blockwright.engine.interpreter import Interpreter
-from blockwright.engine.native.machine import Poll
 from blockwright.engine.passes.splitting import scalars
 from blockwright.engine.steps import Move
 from blockwright.engine.system import Note, Part, Role, System
+from blockwright.engine.threads import Poll
 from blockwright.engine.walk import Rewriter
 from blockwright.model.code import TRUE, Body, Expr, Stmt
 from blockwright.model.datatypes import Family, Value, family_of

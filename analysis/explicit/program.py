@@ -13,8 +13,9 @@ from blockwright.engine.native.code import Writer, weight
 from blockwright.engine.native.ir import integer
 from blockwright.engine.native.kernels import include
 from blockwright.engine.native.layout import Field, Layout, words
-from blockwright.engine.native.machine import Library, Poll, Uncompilable
+from blockwright.engine.native.machine import Library, Uncompilable
 from blockwright.engine.system import Chance, Command, Note, Role, System
+from blockwright.engine.threads import Poll
 from blockwright.engine.walk import walk, written
 from blockwright.model.code import Expr, Stmt, assign
 from blockwright.model.datatypes import Value

@@ -9,8 +9,8 @@ from typing import Protocol
 from blockwright.analysis.budget import Budget
 from blockwright.analysis.explicit.graph import Mask, Numbers
 from blockwright.engine.formulas import Happened
-from blockwright.engine.native.machine import Poll
 from blockwright.engine.steps import Move
+from blockwright.engine.threads import Poll
 from blockwright.model.code import Expr
 from blockwright.model.datatypes import Value
 

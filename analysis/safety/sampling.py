@@ -7,9 +7,10 @@ from random import Random
 
 from blockwright.engine.codegen import Context
 from blockwright.engine.interpreter import Interpreter
-from blockwright.engine.native.machine import Poll, Uncompilable, wanted
+from blockwright.engine.native.machine import Uncompilable, wanted
 from blockwright.engine.native.sampler import CompiledSampler
 from blockwright.engine.system import System
+from blockwright.engine.threads import Poll
 from blockwright.model.code import Expr
 
 _POLL_EVERY = 1024  # steps

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from blockwright.engine.passes.flat import Action, Flat
 from blockwright.engine.passes.moves import move_of
 from blockwright.engine.passes.terms import Term
 from blockwright.engine.steps import Move
+from blockwright.engine.threads import uncollected
 
 _POLL_SECONDS = 0.05
 
@@ -99,20 +99,17 @@ def model_of(solver: z3.Solver, budget: Budget, text: str) -> z3.ModelRef | None
             outcome.append(error)
 
     worker = threading.Thread(target=work, daemon=True)
-    collecting = gc.isenabled()
-    gc.disable()  # freeing a z3 object here while the worker runs would race with it
-    try:
-        worker.start()
-        while worker.is_alive():
-            worker.join(_POLL_SECONDS)
-            if worker.is_alive():
-                budget.poll(EngineName.SOLVER, text)
-    finally:
-        while worker.is_alive():
-            solver.interrupt()
-            worker.join(_POLL_SECONDS)
-        if collecting:
-            gc.enable()
+    with uncollected():
+        try:
+            worker.start()
+            while worker.is_alive():
+                worker.join(_POLL_SECONDS)
+                if worker.is_alive():
+                    budget.poll(EngineName.SOLVER, text)
+        finally:
+            while worker.is_alive():
+                solver.interrupt()
+                worker.join(_POLL_SECONDS)
     if isinstance(outcome[0], z3.Z3Exception) or outcome[0] == z3.unknown:
         cause = outcome[0] if isinstance(outcome[0], z3.Z3Exception) else solver.reason_unknown()
         raise Stopped(f"z3 gave up ({cause}).")

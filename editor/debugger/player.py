@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
-from blockwright.engine.debug.session import Grain, Halt, Session
+from blockwright.engine.debug.session import LONGEST_RUN, Grain, Halt, Session
 
 if TYPE_CHECKING:
     from blockwright.editor.debugger.controller import Debugger
@@ -107,12 +107,16 @@ class Player(QObject):
             notice = f"Stopped at the breakpoint on {halt.breakpoint}."
         elif halt and not halt.arrived and session.fixed and session.step.number == session.last:
             notice = "This run ends here."
+        elif halt and session.step.number >= LONGEST_RUN:
+            notice = f"A run ends after {LONGEST_RUN:,} steps. The simulate command has no such limit."
         elif self._grain and halt is None and session.step.number >= self._give_up_at:
             notice = f"Still not at rest after {_LONGEST_GRAIN:,} steps."
         if notice or (halt and self._grain):
             self._timer.stop()
         if halt and not (notice or halt.arrived) and session.is_idle():
             notice = "At rest: fire an event to go on."  # a run that plays goes on by itself when one comes
+        if self.playing and not notice and math.isinf(self.speed):
+            notice = session.leaper.remark
         if moved:
             debugger.moved.emit()
         if notice != debugger.notice or not self.playing:

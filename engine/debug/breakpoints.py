@@ -6,12 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from blockwright.engine.debug.channels import happens
-from blockwright.engine.interpreter import Interpreter
+from blockwright.engine.debug.channels import event
+from blockwright.engine.formulas import fired
 from blockwright.engine.observation import observer
 from blockwright.engine.questions import condition
-from blockwright.engine.steps import Step
-from blockwright.engine.system import Happening, join
+from blockwright.engine.steps import Step, Stop
+from blockwright.engine.system import System, join
+from blockwright.model.code import any_of
 from blockwright.model.diagnostics import refusal
 
 Test = Callable[[Step, Step], bool]  # the step before, and the step
@@ -40,22 +41,23 @@ class Breakpoint:
             return self.name
         return f"{self.instance}@{self.name}" + (f" <{self.priority}>" if self.trigger is Trigger.TRANSITION else "")
 
-    def test(self, interpreter: Interpreter) -> Test:
+    def stop(self, system: System) -> Stop:
         """Raises `InputError` if the system has no such thing."""
-        system = interpreter.system
         if self.trigger is Trigger.CONDITION:
-            holds = observer(system, condition(self.name, system))
-            return lambda before, step: bool(holds(step)) and not holds(before)
+            return Stop(condition(self.name, system), rising=True)
         if self.trigger is Trigger.EVENT and str(self) in system.events:
-            happened = happens(interpreter, str(self))
-            return lambda before, step: happened(step)
+            return Stop(event(system, str(self)))
         machine = system.machines.get(self.instance)
         if self.trigger is Trigger.EVENT or machine is None or self.name not in machine.states:
             raise refusal("unknown-name", f"The model has no {self.trigger} {self}.")
         state = machine.states.index(self.name)
-        into = {edge.detail for edge in machine.edges if edge.destination == state}
-        details = into if self.trigger is Trigger.STATE else {f"{state}:{self.priority}"}
-        return lambda before, step: any(
-            note.kind is Happening.FIRED and note.instance == self.instance and note.detail in details
-            for note in step.notes
-        )
+        if self.trigger is Trigger.STATE:
+            edges = [edge for edge in machine.edges if edge.destination == state]
+        else:
+            edges = [edge for edge in machine.edges if (edge.source, edge.priority) == (state, self.priority)]
+        return Stop(any_of(*(fired(self.instance, edge) for edge in edges)))
+
+    def test(self, system: System) -> Test:
+        stop = self.stop(system)
+        holds = observer(system, stop.condition)
+        return lambda before, step: bool(holds(step)) and not (stop.rising and holds(before))

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from enum import StrEnum
 from itertools import count
 
+from blockwright.engine.formulas import Happened
 from blockwright.engine.interpreter import Interpreter
 from blockwright.engine.steps import Step
 from blockwright.engine.system import Happening, System
-from blockwright.model.datatypes import BOOL, LREAL, MILLISECOND, REAL, Elementary, Enumeration, Family, limits
+from blockwright.model.code import Apply, Const, Expr, converted
+from blockwright.model.datatypes import BOOL, LREAL, MILLISECOND, REAL, Enumeration, Family, family_of, limits
 
 
 class Shape(StrEnum):
@@ -42,35 +44,46 @@ def channels(system: System) -> list[Channel]:
     return [*found, *(Channel(f"failed({name})", Shape.BOOL) for name in system.faults)]
 
 
-def happens(interpreter: Interpreter, path: str) -> Callable[[Step], bool]:
-    """Whether an event is sent or taken in a step."""
-    pin = interpreter.system.events[path]
-    if pin.present:
-        present = interpreter.function(pin.present)
-        return lambda step: bool(present(step.state))
-    kind = Happening.RECEIVED if pin.is_input else Happening.EMITTED
-    return lambda step: any(
-        it.kind is kind and it.detail == pin.name and it.instance == pin.instance for it in step.notes
+def event(system: System, path: str) -> Expr:
+    """That an event is sent or taken in a step."""
+    pin = system.events[path]
+    return pin.present or Happened(
+        BOOL, Happening.RECEIVED if pin.is_input else Happening.EMITTED, pin.instance, pin.name
     )
 
 
-def reader(interpreter: Interpreter, channel: Channel) -> Callable[[Step], float]:
-    system = interpreter.system
+def happens(interpreter: Interpreter, path: str) -> Callable[[Step], bool]:
+    condition = event(interpreter.system, path)
+    if isinstance(condition, Happened):
+        return lambda step: any(map(condition.matches, step.notes))
+    present = interpreter.function(condition)
+    return lambda step: bool(present(step.state))
+
+
+def quantity(system: System, channel: Channel) -> Expr:
+    """What the channel shows, as an LREAL."""
     if channel.shape is Shape.EVENT:
-        return happens(interpreter, channel.name)
-    if channel.name in system.signals:
+        expr = event(system, channel.name)
+    elif channel.name in system.signals:
         expr = system.signals[channel.name].value
     elif channel.shape is Shape.STATE:
         expr = system.machines[channel.instance].state
     else:
         expr = system.faults[channel.name.removeprefix("failed(")[:-1]]
-    unit = MILLISECOND if isinstance(expr.type, Elementary) and expr.type.family is Family.DURATION else 1
-    value = interpreter.function(expr)
+    number = converted(expr, LREAL)
+    is_duration = family_of(expr.type) is Family.DURATION
+    return Apply(LREAL, "div", (number, Const(LREAL, float(MILLISECOND)))) if is_duration else number
+
+
+def reader(interpreter: Interpreter, channel: Channel) -> Callable[[Step], float]:
+    if channel.shape is Shape.EVENT:
+        return happens(interpreter, channel.name)
+    value = interpreter.function(quantity(interpreter.system, channel))
 
     def read(step: Step) -> float:
         number = value(step.state)
-        assert isinstance(number, int | float)
-        return number / unit
+        assert isinstance(number, float)
+        return number
 
     return read
 

@@ -15,8 +15,9 @@ from blockwright.engine.confirmation import ExactRun
 from blockwright.engine.debug.breakpoints import Breakpoint, Test
 from blockwright.engine.debug.channels import happens
 from blockwright.engine.debug.columns import Columns
-from blockwright.engine.debug.history import History
+from blockwright.engine.debug.history import INCIDENTS_KEPT, History
 from blockwright.engine.lowering import Purpose, lower
+from blockwright.engine.native.leaping import Leaper
 from blockwright.engine.observation import observer
 from blockwright.engine.questions import expression
 from blockwright.engine.script import DEFAULT_LIMIT, Row, Script, columns, fault_column
@@ -30,6 +31,9 @@ from blockwright.model.datatypes import Value
 from blockwright.model.diagnostics import InputError
 from blockwright.model.study import Semantics
 from blockwright.model.values import format_value
+
+_LEAP = 0.01  # seconds, and so about what it costs to go back into one
+LONGEST_RUN = 2_000_000_000  # steps; the timeline counts them in 32 bits
 
 
 class Grain(Enum):
@@ -55,13 +59,14 @@ class Session:
         self.fixed = system is not None  # it shows a checker's run, and takes no stimuli
         self.simulator = Simulator(self.system, seed)
         self.interpreter = self.simulator.interpreter
-        self.history = History(self.interpreter, self.simulator.current)
+        self._script = Script(self.simulator)
+        self.leaper = Leaper(self._script, lambda trouble: len(self.history.incidents) >= INCIDENTS_KEPT, waits=False)
+        self.history: History = History(self.simulator, self.leaper)
         self.breakpoints: dict[Breakpoint, Test] = {}
         self.held: dict[str, Value] = {}  # forced again before every step
         self._given: list[Row] = []  # since the step on show, which no step has recorded yet
         self.settable = columns(self.system)
-        self._script = Script(self.simulator)
-        self.columns = Columns(self.interpreter, self.history)
+        self.columns = Columns(self.interpreter, self.history, self.leaper)
         self._function = cache(self.interpreter.function)
         self._happens = cache(partial(happens, self.interpreter))
         self._sync = subject.semantics is Semantics.SYNC
@@ -138,10 +143,10 @@ class Session:
         if command is not None and not self.fixed:
             self._branch()
         if before.number < self.last:
-            if until is not None and self.history.times[before.number + 1] > until:
+            if until is not None and self.history[before.number + 1].time > until:
                 return Halt()
             self.seek(before.number + 1)
-        elif self.fixed or not self._script.prepare(until):
+        elif self.fixed or before.number >= LONGEST_RUN or not self._script.prepare(until):
             return Halt()
         else:
             for path, value in self.held.items():
@@ -157,14 +162,33 @@ class Session:
     ) -> Halt | None:
         """At most `count` steps, and no longer than `seconds` of the wall clock. None if one of those two ended it."""
         deadline = time.monotonic() + seconds
-        for _ in range(count):
+        end = min(self.step.number + count, LONGEST_RUN + 1)
+        self.leaper.stops = tuple(point.stop(self.system) for point in self.breakpoints)
+        while self.step.number < end:
             if halt := self.forward(until=until):
+                return halt
+            if not (grain or self.held or self.fixed) and (halt := self._leap(end, until, min(seconds / 4, _LEAP))):
                 return halt
             if grain and self._completes(grain):
                 return Halt(arrived=True)
             if time.monotonic() > deadline:
                 break
         return None
+
+    def _leap(self, end: int, until: int | None, seconds: float) -> Halt | None:
+        """Skips what compiled code can, and takes the step after that."""
+        start, is_new = self.step.number, self.step.number == self.last
+        if not is_new:
+            stretch = self.history.stretch_of(start + 1)
+            end = min(end, stretch.end) if stretch.is_leap else start
+        if not self.leaper.leap(min(end, LONGEST_RUN), until, seconds):
+            return None
+        if is_new:
+            self.history.append_leap(self.step)
+            self.columns.take_leap(start + 1, self.last + 1)
+        if any(stop.rising for stop in self.leaper.stops):  # such a one may ask what happened in the step before
+            self.seek(self.step.number)
+        return self.forward(until=until)
 
     def _completes(self, grain: Grain) -> bool:
         if grain is Grain.REST:
@@ -178,7 +202,7 @@ class Session:
         return not busy and any(note.kind is not Happening.ACTIVE for note in self.step.notes)
 
     def add_breakpoint(self, point: Breakpoint) -> None:
-        self.breakpoints[point] = point.test(self.interpreter)
+        self.breakpoints[point] = point.test(self.system)
 
     def _seen(self) -> list[Value]:
         """The state on show, with the stimuli given since."""
@@ -256,7 +280,7 @@ class Session:
     def _transcript(self, last: int) -> tuple[list[Row], int | None]:
         """The stimuli up to a step, and how many steps a run takes for them, if that is known."""
         system = self.system
-        steps: Iterable[Step] = islice(self.history.steps(), last + 1)
+        steps: Iterable[Step] = self.history.stimulated(last)
         if self.fixed and self.subject.semantics is Semantics.EVENT and system.approximations:
             exact = ExactRun(self.subject, system)
             moves = (it.move for it in islice(self.history.steps(1), last) if it.move)
@@ -276,11 +300,17 @@ class Session:
     def play(self, rows: Iterable[Row], steps: int | None = None) -> None:
         """Starts again with these stimuli, for `steps` steps or until they are used up and the network rests."""
         self.reset()
-        script = Script(self.simulator, rows)
-        for step in script.run(DEFAULT_LIMIT if steps is None else steps, ticks_on=steps is not None):
-            self.history.append(step)
-            if steps is None and not script.rows and not self.simulator.choices():
-                break
+        self.leaper.script = script = Script(self.simulator, rows)
+        self.leaper.stops, self.leaper.waits = (), True
+        try:
+            for step in script.run(DEFAULT_LIMIT if steps is None else steps, ticks_on=steps is not None):
+                self.history.append(step)
+                if steps is None and not script.rows and not self.simulator.choices():
+                    break
+                if steps is not None and self.leaper.leap(steps, None, _LEAP):
+                    self.history.append_leap(self.step)
+        finally:
+            self.leaper.script, self.leaper.waits = self._script, False
 
     def replayed_on(self, subject: Subject) -> Session:
         """The same stimuli on an edited model or under another execution model, at the same step if it has one."""

@@ -10,7 +10,8 @@ import numpy as np
 
 from blockwright.engine.native.ir import Module
 from blockwright.engine.native.kernels import Kernel, include, signature
-from blockwright.engine.native.machine import Library, Poll, Uncompilable, aside, has_compiled, wanted
+from blockwright.engine.native.machine import Library, Uncompilable, has_compiled, wanted
+from blockwright.engine.threads import Poll, aside
 
 # Elements that a kernel goes through as Python before it is compiled, and that either form does in a moment.
 _PATIENCE, _PATIENCE_ONCE_LOADED = 1_500_000, 100_000

@@ -5,77 +5,104 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from functools import partial
+from typing import TYPE_CHECKING
 
-from blockwright.engine.native.code import compile_seconds
-from blockwright.engine.native.machine import Poll, Uncompilable, wanted
-from blockwright.engine.native.runner import FOR_EVER, Runner, Stop
+from blockwright.engine.native.machine import Uncompilable, wanted
 from blockwright.engine.script import Script
-from blockwright.engine.steps import Trouble
+from blockwright.engine.steps import Step, Stop, Trouble
+from blockwright.engine.threads import in_background
+from blockwright.model.code import Expr
+
+if TYPE_CHECKING:
+    from blockwright.engine.native.runner import Runner
 
 _WORTHWHILE = 64  # steps; after a shorter leap the interpreter goes on alone for a while
 _LONGEST_PAUSE = 4096
-_PATIENCE = 0.15  # of the time that compiling would take; so long is a run interpreted first
+_FEW, _FEW_WATCHED = 2000, 20_000  # steps, which are always interpreted
+_PATIENCE = 0.1  # of the time that compiling would take; so long is a run interpreted first
 
 
 class Leaper:
-    """Skips the steps of a script that nobody wants to see. The run is the same with it and without."""
+    """Skips the steps of a script that nobody wants to see. The run is the same with it and without.
 
-    def __init__(self, script: Script, muted: Callable[[Trouble], bool], poll: Poll = lambda: None) -> None:
-        self._script = script
-        self._muted = muted
-        self._poll = poll
-        self._stops: tuple[Stop, ...] = ()
-        self._runner: Runner | None = None
-        self._cost = 0.0
-        self._began, self._interpreted = time.process_time(), 0
-        self._pause = self._waiting = 0
-        self._wanted = wanted()
-        self.skipped = 0
+    Without `waits`, the interpreter goes on while the compiler works.
+    """
+
+    def __init__(self, script: Script, muted: Callable[[Trouble], bool], waits: bool = True) -> None:
+        self.script = script
+        self.waits = waits
         self.unheard: Counter[Trouble] = Counter()  # the skipped steps that had each muted incident
         self.remark = ""  # why it is slower than it could be
-
-    def stop_at(self, stops: Sequence[Stop]) -> None:
-        if tuple(stops) != self._stops:
-            self._stops, self._runner = tuple(stops), None
+        self.stops: tuple[Stop, ...] = ()
+        self.plotted: tuple[Expr, ...] = ()
+        self.runner: Runner | None = None  # the latest, which may be for other stops and plots
+        self._muted = muted
+        self._coming: Future[Runner] | None = None
+        self._cost = self._spent = self._last_call = 0.0
+        self._interpreted = self._pause = self._waiting = 0
+        self._wanted = wanted()
 
     def leap(self, limit: int | None, until: int | None, seconds: float = 1.0) -> int:
         """To be called after a step. Gives the number that it skipped; the script then has at least one more."""
+        now = time.monotonic()
+        self._spent, self._last_call = self._spent + min(now - self._last_call, 0.001), now
         self._interpreted += 1
         self._waiting -= 1
         if self._waiting > 0 or self._wanted is False:
             return 0
-        simulator, (most, horizon) = self._script.simulator, self._script.free_run(limit, until)
-        most = min(most, FOR_EVER)
-        runner = self._ready(most) if most >= (2 if self._wanted else _WORTHWHILE) else None
-        if runner is None:
+        simulator, (most, horizon) = self.script.simulator, self.script.free_run(limit, until)
+        if most < (2 if self._wanted else _WORTHWHILE) or not (self.runner or self._wanted or self._pays(most)):
+            return 0
+        if (runner := self.fitting()) is None:
             return 0
         start = simulator.current
-        step, unheard = runner.leap(start, int(most), int(min(horizon, FOR_EVER)), seconds, self._muted)
+        step, unheard = runner.leap(start, most, horizon, seconds, self._muted)
         skipped = step.number - start.number
         if skipped:
             simulator.restore(step)
-            self.skipped += skipped
             self.unheard += unheard
         short = skipped < _WORTHWHILE and not self._wanted
         self._waiting = self._pause = min(2 * self._pause + 1, _LONGEST_PAUSE) if short else 0
         return skipped
 
-    def _ready(self, ahead: float) -> Runner | None:
-        if self._runner is None and (self._wanted or self._pays(ahead)):
-            simulator = self._script.simulator
+    def repeat(self, start: Step, steps: int) -> Step:
+        """Takes steps again that a leap has skipped."""
+        assert self.runner
+        return self.runner.repeat(start, steps)[0] if steps else start
+
+    def fitting(self, seconds: float = 0) -> Runner | None:
+        """The runner for the stops and plots of now, if it is ready within that time. Otherwise it is on its way."""
+        while not (self.runner and self.runner.fits(self.stops, self.plotted)):
+            if self._wanted is False:
+                return None
+            self._coming = self._coming or in_background(partial(self._compiled, self.stops, self.plotted))
+            while self.waits and not wait([self._coming], 0.05).done:
+                continue  # in short waits, since on Windows a long one is deaf to Ctrl-C
+            if not wait([self._coming], seconds).done:
+                return None
+            coming, self._coming = self._coming, None
             try:
-                self._runner = Runner(simulator.system, simulator.seed, self._stops, poll=self._poll)
+                self.runner = coming.result()
             except Uncompilable as reason:
                 self._wanted, self.remark = False, f"The run is interpreted, not compiled: {reason}."
             else:
-                reason_for_some = self._runner.refusal
-                self.remark = reason_for_some and f"Some steps are interpreted, not compiled: {reason_for_some}."
-        return self._runner
+                self.remark = (
+                    self.runner.refusal and f"Some steps are interpreted, not compiled: {self.runner.refusal}."
+                )
+        return self.runner
+
+    def _compiled(self, stops: Sequence[Stop], plotted: Sequence[Expr]) -> Runner:
+        from blockwright.engine.native.runner import Runner
+
+        return Runner(self.script.simulator.system, self.script.simulator.seed, stops, plotted)
 
     def _pays(self, ahead: float) -> bool:
         self._waiting = _WORTHWHILE
-        if self._interpreted < _WORTHWHILE:
+        if self._interpreted < (_FEW if self.waits else _FEW_WATCHED):
             return False
-        self._cost = self._cost or compile_seconds(self._script.simulator.system)
-        spent = time.process_time() - self._began
-        return spent > _PATIENCE * self._cost and ahead * spent / self._interpreted > self._cost
+        from blockwright.engine.native.code import compile_seconds
+
+        self._cost = self._cost or compile_seconds(self.script.simulator.system)
+        return self._spent > _PATIENCE * self._cost and ahead * self._spent / self._interpreted > self._cost

@@ -4,18 +4,13 @@ from __future__ import annotations
 
 import ctypes
 import os
-import threading
-from collections.abc import Callable
 from functools import cache, lru_cache
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any
 
 from blockwright.engine.native.ir import Module
+from blockwright.engine.threads import Poll, aside
 
-Poll = Callable[[], None]  # called several times a second, and may raise to end the wait
-T = TypeVar("T")
-
-_POLL_EVERY = 0.05  # seconds
 _LARGE = 400_000  # characters of text, beyond which thorough optimising costs more than it saves
 _NAMES = count()
 
@@ -31,36 +26,6 @@ def wanted() -> bool | None:
 
 def has_compiled() -> bool:
     return bool(_jit.cache_info().currsize)
-
-
-def aside(work: Callable[[], T], poll: Poll, stop: Callable[[], None] | None = None) -> T:
-    """Does work that Python cannot interrupt on another thread, so that Ctrl-C and `poll` still can.
-
-    Then `stop` asks the work to end, and it is waited for. Without `stop` it is left to finish unheard.
-    """
-    results: list[T] = []
-    errors: list[BaseException] = []
-    over = threading.Event()
-
-    def run() -> None:
-        try:
-            results.append(work())
-        except BaseException as error:
-            errors.append(error)
-        over.set()
-
-    threading.Thread(target=run, daemon=True).start()
-    try:
-        while not over.wait(_POLL_EVERY):
-            poll()
-    except BaseException:
-        if stop:
-            stop()
-            over.wait()
-        raise
-    if errors:
-        raise errors[0]
-    return results[0]
 
 
 def address(buffer: Any) -> int:

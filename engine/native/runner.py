@@ -7,40 +7,32 @@ the interpreter remains the one that says what happened.
 from __future__ import annotations
 
 import math
+import threading
 import time
 from array import array
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from blockwright.engine.formulas import Happened, happenings
-from blockwright.engine.native import luck, stepping
+from blockwright.engine.native import arithmetic, luck, stepping
 from blockwright.engine.native.code import Writer, weight
 from blockwright.engine.native.kernels import include
 from blockwright.engine.native.layout import Layout
-from blockwright.engine.native.machine import Library, Poll, Uncompilable
+from blockwright.engine.native.machine import Library, Uncompilable
 from blockwright.engine.native.storage import ROOM
 from blockwright.engine.observation import observer
 from blockwright.engine.simulator import luck_key
-from blockwright.engine.steps import Step, Trouble, lost_place
+from blockwright.engine.steps import Step, Stop, Trouble, lost_place
 from blockwright.engine.system import Actor, Chance, Command, Happening, Note, System
 from blockwright.engine.walk import Rewriter, walk
-from blockwright.model.code import Expr, Loop, Place, Temp, all_of, assign, compare, converted, negation
-from blockwright.model.datatypes import BOOL, LREAL
+from blockwright.model.code import Apply, Expr, Loop, Place, Temp, all_of, assign, compare, negation
+from blockwright.model.datatypes import BOOL
 
-FOR_EVER = (1 << 63) - 1  # nanoseconds
+_FOR_EVER = (1 << 63) - 1  # nanoseconds
 
-_TIME, _BIN, _LEFT, _WIDTH = range(7, 11)  # words of the scratch memory
+_TIME, _BIN, _LEFT, _WIDTH, _STOPPING = range(7, 12)  # words of the scratch memory
 _IN_REGISTERS = 48  # scalars
 _BATCH_SECONDS = 0.005
-
-
-@dataclass(frozen=True, slots=True)
-class Stop:
-    """A leap ends before a step after which the condition holds; if `rising`, only where it did not before."""
-
-    condition: Expr  # it may ask what happened in the step
-    rising: bool = False
 
 
 class _RunWriter(Writer):
@@ -100,17 +92,22 @@ class _RunWriter(Writer):
             inside = all_of(compare("ge", claim.value, claim.low), compare("le", claim.value, claim.high))
             with out.when(self._rises(negation(inside)), rarely=True):
                 self.incident("out-of-range", None)
-        for stop in stops:
-            self.give_up(self._rises(stop.condition) if stop.rising else self._holds(stop.condition))
+        with out.when(self._is_set(_STOPPING)):
+            for stop in stops:
+                self.give_up(self._rises(stop.condition) if stop.rising else self._holds(stop.condition))
         if plotted:
-            self._write_plots(plotted)
+            with out.when(self._is_set(_WIDTH)):
+                self._write_plots(plotted)
         self.run(tuple(assign(flag, False) for flag in self._flags.values()))
+
+    def _is_set(self, word: int) -> str:
+        return self.out.op("icmp ne", self.out.load(self.out.at("%scratch", word)), 0)
 
     def _write_plots(self, plotted: Sequence[Expr]) -> None:
         out = self.out
         first, left = out.load(out.at("%scratch", _BIN)), out.op("sub", out.load(out.at("%scratch", _LEFT)), 1)
         for number, expr in enumerate(plotted):
-            value = self.seen(self._plain(converted(expr, LREAL)), self.value)
+            value = self.seen(self._plain(expr), self.value)
             for side, join in enumerate(("minnum", "maxnum")):
                 place = out.at(out.at("%bins", first), 2 * number + side)
                 operands = f"double {out.load(place, 'double')}", f"double {value}"
@@ -159,37 +156,44 @@ class _RunWriter(Writer):
 class Runner:
     """Raises `Uncompilable`. The steps that it gives have a state, and no notes or move."""
 
-    def __init__(
-        self,
-        system: System,
-        seed: int,
-        stops: Sequence[Stop] = (),
-        plotted: Sequence[Expr] = (),
-        poll: Poll = lambda: None,
-    ) -> None:
+    def __init__(self, system: System, seed: int, stops: Sequence[Stop], plotted: Sequence[Expr]) -> None:
         if abs(luck_key(seed, 0)) >> 62:
             raise Uncompilable("the seed is too large")
-        self._system, self._seed, self._plotted = system, seed, len(plotted)
+        for node in walk(plotted):
+            if isinstance(node, Apply):
+                arithmetic.require(node)  # a step that is taken again must not stop short
+        self._system, self._seed, self._stops, self.plotted = system, seed, stops, plotted
         self._writer = writer = _RunWriter(system, stops, plotted)
         self.refusal = writer.refusal
-        self._library = Library(writer.module, poll)
+        self._library = Library(writer.module)
         self._truths = {word: observer(system, condition) for condition, word in writer.previous.items()}
         self._tape = luck.new_tape()
         self._state, self._scratch, self._bins = array("Q"), array("q"), array("d", [0])
         self._batch = 1024
+        self._lock = threading.Lock()  # a window may plot while its worker goes through the run
+
+    def fits(self, stops: Sequence[Stop], plotted: Sequence[Expr]) -> bool:
+        return stops == self._stops and set(plotted) <= set(self.plotted)
 
     def leap(
-        self, start: Step, most: int, horizon: int, seconds: float, muted: Callable[[Trouble], bool]
+        self, start: Step, most: float, horizon: float, seconds: float, muted: Callable[[Trouble], bool]
     ) -> tuple[Step, Counter[Trouble]]:
         """The step before the last one that it could take, which leaves at least that one to the interpreter.
 
         It takes at most `most` steps, and goes on for about `seconds`. It counts the steps with a muted incident.
         """
+        with self._lock:
+            return self._leap(start, most, horizon, seconds, muted)
+
+    def _leap(
+        self, start: Step, most: float, horizon: float, seconds: float, muted: Callable[[Trouble], bool]
+    ) -> tuple[Step, Counter[Trouble]]:
         self._load(start, muted)
+        self._scratch[_STOPPING] = 1
         marks, done, end = [(0, self._saved())], 0, time.monotonic() + seconds
         while True:
-            began, size = time.monotonic(), min(self._batch, most - done)
-            done += self._take(size, horizon)
+            began, size = time.monotonic(), int(min(self._batch, most - done))
+            done += self._take(size, int(min(horizon, _FOR_EVER)))
             if not self._scratch[stepping.CLEAN] or done == most or time.monotonic() > end:
                 break
             quick = time.monotonic() - began < _BATCH_SECONDS
@@ -203,21 +207,23 @@ class Runner:
         counts = Counter({trouble: self._scratch[word + 1] for trouble, word in self._writer.sites.items()})
         return self._step(start.number + done - 1, start), +counts
 
-    def repeat(self, start: Step, steps: int, width: int = 1) -> tuple[Step, array[float]]:
-        """Takes steps again that a leap has skipped. It needs a runner with no stops.
+    def repeat(self, start: Step, steps: int, width: int = 0) -> tuple[Step, array[float]]:
+        """Takes steps again that a leap has skipped.
 
-        Gives the last, and each plotted value's least and greatest in each bin of `width` steps that they touch.
+        Gives the last and, with a `width`, each plotted value's least and greatest in each bin that they touch.
         """
-        self._load(start, lambda trouble: True)
-        first, last = (start.number + 1) // width, (start.number + steps) // width
-        self._bins = array("d", [math.nan]) * max(1, 2 * self._plotted * (last - first + 1))
-        self._scratch[_WIDTH], self._scratch[_LEFT] = width, width - (start.number + 1) % width
-        self._take_all(steps)
-        return self._step(start.number + steps, start), self._bins
+        with self._lock:
+            self._load(start, lambda trouble: True)
+            if width:
+                first, last = (start.number + 1) // width, (start.number + steps) // width
+                self._bins = array("d", [math.nan]) * (2 * len(self.plotted) * (last - first + 1))
+                self._scratch[_WIDTH], self._scratch[_LEFT] = width, width - (start.number + 1) % width
+            self._take_all(steps)
+            return self._step(start.number + steps, start), self._bins
 
     def _take_all(self, steps: int) -> None:
         while steps:
-            steps -= self._take(steps, FOR_EVER)
+            steps -= self._take(steps, _FOR_EVER)
             assert self._scratch[stepping.CLEAN], "a step that was taken before cannot be taken again"
 
     def _take(self, steps: int, horizon: int) -> int:

@@ -10,9 +10,10 @@ from blockwright.engine.native import luck
 from blockwright.engine.native.code import Writer, weight
 from blockwright.engine.native.kernels import Naturals, Words, copy, include
 from blockwright.engine.native.layout import Layout
-from blockwright.engine.native.machine import Library, Poll, Uncompilable
+from blockwright.engine.native.machine import Library, Uncompilable
 from blockwright.engine.native.storage import ROUNDS, TROUBLE
 from blockwright.engine.system import Chance, System
+from blockwright.engine.threads import Poll
 from blockwright.model.code import Expr, assign
 from blockwright.model.datatypes import Value
 
