@@ -30,9 +30,12 @@ from blockwright.engine.simulator import allows
 from blockwright.engine.steps import Move, Step
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import System
+from blockwright.engine.walk import walk
+from blockwright.model.code import Loop, Place
 from blockwright.model.diagnostics import InputError
 
 FAIRNESS = "No enabled block, queue or running timer is passed over for ever (fairness = true)."
+ANY_ORDER = "A number ranges over every order of the steps, also one that passes over a block for ever."
 _MOST_LAPS = 300
 
 
@@ -104,12 +107,24 @@ class Referee:
     def _assumptions(self, asked: Property) -> tuple[str, ...]:
         system = self._system
         fair = self._subject.study.fairness and len(system.commands) > 1 and needs_fairness(asked)
+        endless = ", ".join(self._unseen_loops(asked))
         ranges = [path for path, control in system.controls.items() if control.external and control.bounds]
         return (
             *system.assumptions,
             *([f"These inputs keep to their ranges: {', '.join(ranges)}."] if ranges else []),
-            *([FAIRNESS] if fair else []),
+            *self._subject.left_out,
+            *([f"These loops, on whose data nothing here depends, come to an end: {endless}."] if endless else []),
+            *([ANY_ORDER if asked.logic is Logic.MEASURE else FAIRNESS] if fair else []),
         )
+
+    @cached_property
+    def _loops(self) -> list[Place]:
+        return _open_loops(self._system)
+
+    def _unseen_loops(self, asked: Property) -> list[str]:
+        """Slicing leaves out a loop with its data, and then no engine finds that it goes round for ever."""
+        seen = _open_loops(sliced(self._system, atoms([asked.formula]))) if self._loops else []
+        return [" in ".join(filter(None, (place.what, place.instance))) for place in self._loops if place not in seen]
 
     def _vouched(self, asked: Property, answer: Answer) -> Trace | None:
         """The trace, if the answer has one. Raises `_Doubt` unless the answer stands."""
@@ -184,6 +199,13 @@ class Referee:
         starved -= {step.move.command for step in cycle[1:] if step.move}
         if self._subject.study.fairness and any(self._system.commands[command].fair for command in starved):
             raise _Doubt("The loop that was found is not fair.")
+
+
+def _open_loops(system: System) -> list[Place]:
+    """The WHILE and REPEAT loops."""
+    parts = (*system.start, *(part for command in system.commands for part in command.parts))
+    places = (node.place for part in parts for node in walk(part.body) if isinstance(node, Loop) and node.place)
+    return list(dict.fromkeys(place for place in places if place.what.startswith(("WHILE", "REPEAT"))))
 
 
 def _has_timed_until(formula: Formula) -> bool:

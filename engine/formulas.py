@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal
 
-from blockwright.engine.system import Edge, Happening, Machine, Note, System
+from blockwright.engine.system import Actor, Edge, Happening, Machine, Note, System
 from blockwright.engine.walk import mentioned, walk
 from blockwright.model.code import FALSE, TRUE, Expr, all_of, any_of, negation
 from blockwright.model.datatypes import BOOL
@@ -157,6 +157,7 @@ class Property:
     formula: Formula  # of an LTL property that has a CTL equal, that equal
     linear: Formula | None = None  # of an LTL property, the path formula as it was written
     premises: tuple[tuple[str, Formula], ...] = ()  # what stands before each `->`, with its text
+    warnings: tuple[str, ...] = ()  # of what it probably does not mean
 
     @property
     def logic(self) -> Logic:
@@ -228,9 +229,14 @@ def fired(instance: str | None = None, edge: Edge | None = None) -> Expr:
 def enabled(system: System, machine: Machine, edge: Edge) -> Formula:
     """The block's next step takes the transition; where that depends on the inputs, for some of their values."""
     picked = {pick.variable.name for command in system.commands for pick in command.picks}
-    if system.semantics == "sync" and mentioned([edge.enabled]) & picked:
-        return Exists(Next(Atom(fired(machine.instance, edge))))
-    return Atom(edge.enabled)
+    fires = Happened(BOOL, Happening.FIRED, machine.instance, edge.detail)
+    if system.semantics == "sync":
+        waits_for_inputs = bool(mentioned([edge.enabled]) & picked)
+    else:  # a basic root takes an event in the step in which a calm environment sends it, so no state shows it waiting
+        outside = (part.body for it in system.commands if it.actor is Actor.ENVIRONMENT for part in it.parts)
+        notes = (node for body in outside for node in walk(body) if isinstance(node, Note))
+        waits_for_inputs = any(map(fires.matches, notes))
+    return Exists(Next(Atom(fires))) if waits_for_inputs else Atom(edge.enabled)
 
 
 def can_fire(instances: Iterable[str | None] = (None,)) -> Formula:

@@ -85,17 +85,18 @@ class _Reading:
         self._final = final or Atom(FALSE)
         self._paths = Paths(system, self._atom)
         self._premises: list[tuple[str, Formula]] = []
+        self._warnings: list[str] = []
 
     def property(self, tree: s.Expression) -> Property:
         formula = self._measure(tree) if isinstance(tree, p.Measured) else self._formula(tree)
-        premises = tuple(dict.fromkeys(self._premises))
+        premises, warnings = tuple(dict.fromkeys(self._premises)), tuple(dict.fromkeys(self._warnings))
         if isinstance(formula, f.Measure) or f.is_ctl(formula):
-            return Property(self._text, formula, None, premises)
+            return Property(self._text, formula, None, premises, warnings)
         equal = f.ctl_equal(formula)
         branches = any(isinstance(node, f.ForAll | f.Exists) for node in f.subformulas(formula))
         if branches and not equal:
             raise _mixed(tree)
-        return Property(self._text, equal or f.ForAll(formula), None if branches else formula, premises)
+        return Property(self._text, equal or f.ForAll(formula), None if branches else formula, premises, warnings)
 
     def expression(self, node: s.Expression, truth: bool) -> Expr:
         compiled = check_expression(node, self._text, self._paths, Origin(""), None)
@@ -108,6 +109,7 @@ class _Reading:
                 node,
                 "Compare it with something.",
             )
+        self._warnings += (found.message for found in compiled.diagnostics if found.code == "st-suspect")
         return compiled.value
 
     def _atom(self, node: s.Expression) -> Expr:
@@ -207,6 +209,8 @@ class _Reading:
         inputs = [name for name, pin in system.events.items() if pin.is_input]
         name = spelt(path.text, (*inputs, *self._paths.instances), "input event or block {}", path.span)
         if name in inputs:
+            if system.events[name].wiring:
+                self._warnings.append(f"'{name}' only passes events on, so {node.word} is never true of it.")
             return Atom(happened(system.events[name].instance, system.events[name].name))
         return Atom(any_of(*map(happened, self._paths.within(path))))
 
@@ -244,7 +248,7 @@ class _Reading:
 
 
 def _mixed(node: s.Node) -> s.TextError:
-    hint = "Put A or E before each G, F, X and U. 'deadlock', 'stuck' and, under sync, 'enabled' are CTL."
+    hint = "Put A or E before each G, F, X and U. 'deadlock', 'stuck' and, next to an input, 'enabled' are CTL."
     return _misuse("This mixes CTL and LTL.", node, hint)
 
 

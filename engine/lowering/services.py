@@ -52,6 +52,13 @@ class Channels:
             for node, ids in self._ids.items()
             if ids is None or len(ids) > 1 or ids != {builder.flat.initial(Pin(node.path, "ID", True)).value}
         }
+        unheard = [
+            it.path for it in self.subscribers if all(self.connected(one, it) == FALSE for one in self.publishers)
+        ]
+        if unheard:
+            builder.assumptions.append(
+                f"No message comes from outside the model, so none reaches {', '.join(unheard)}."
+            )
 
     def connected(self, publisher: Node, subscriber: Node) -> Expr:
         """Whether what an open publisher sends reaches the subscriber."""

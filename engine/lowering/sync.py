@@ -117,7 +117,9 @@ class Synchronous:
         for pin in node.event_pins(False):
             self._builder.show_event(pin, self._own_presence(pin, ()))
         for pin in node.event_pins(True):
-            self._builder.show_event(pin, self._offered[pin] if self._flat.is_external(pin) else None)
+            # A boundary takes no step in which it could note an event, so the event is there while it is on the wire.
+            passing = self._own_presence(pin, ()) if node.has_network else None
+            self._builder.show_event(pin, self._offered[pin] if self._flat.is_external(pin) else passing)
 
     def _owned(self, node: Node) -> Iterator[Pin]:
         return (pin for name in node.slots if (pin := Pin(node.path, name, False)) in self._held)

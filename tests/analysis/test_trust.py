@@ -6,7 +6,7 @@ import pytest
 
 from blockwright.analysis.budget import MEGABYTE, Limits
 from blockwright.analysis.check import check
-from blockwright.analysis.trust import FAIRNESS, Referee
+from blockwright.analysis.trust import ANY_ORDER, FAIRNESS, Referee
 from blockwright.analysis.verdicts import Answer, Run
 from blockwright.engine.lowering import lower
 from blockwright.engine.questions import resolve
@@ -255,3 +255,34 @@ def test_an_unfair_loop_is_not_reported(tmp_path):
         resolve("AF a@ON", system), Answer(False, Run((Move(0), Move(0)), 1)), "any"
     )
     assert (found.result, "not fair" in found.reason) == (None, True)
+
+
+def assumed(path, text, **options):
+    found = verdict(path, text, **options)
+    assert found.result is not None
+    return " ".join(found.assumptions)
+
+
+def test_a_true_names_the_loop_that_slicing_took_to_end(tmp_path):
+    model = gate(tmp_path, "BOOL", "TRUE", "n := 0; WHILE n < 3 DO n := n + 1; END_WHILE;", internals=["n: INT"])
+    assert "WHILE loop of algorithm doOPEN0" in assumed(model, "AG (@OPEN -> AF @SHUT)")
+    assert "WHILE" not in assumed(model, "AG n <= 3")
+
+
+def test_a_true_names_the_subscriber_that_nobody_publishes_to(tmp_path):
+    latch(tmp_path)
+    blocks = [f"{name}_0 ID='{name[0] * 2}' QI=TRUE" for name in ("lone: SUBSCRIBE", "heard: SUBSCRIBE", "h: PUBLISH")]
+    model = composite(tmp_path, "Top", [*blocks, "a: Latch", "b: Latch"], ["lone.IND -> a.S", "lone.INITO -> b.S"])
+    assert "none reaches lone." in assumed(study(model, 'start = ["lone.INIT"]'), "AG NOT a@ON")
+
+
+def test_a_true_says_that_its_execution_model_left_the_faults_out(tmp_path):
+    model = study(latch(tmp_path), '[faults.f]\nat = "EO"\nprobability = 0.5')
+    assert "left out" in assumed(model, "AG EF @ON", semantics="event")
+    assert "left out" not in assumed(model, "AG EF @ON", semantics="sync")
+
+
+@needs_storm
+def test_a_number_does_not_claim_to_be_fair(tmp_path):
+    found = verdict(spinner_and_latch(tmp_path, ""), "Pmin=? [F a@ON]")
+    assert (found.result, found.assumptions) == (0, (ANY_ORDER,))
