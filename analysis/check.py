@@ -14,6 +14,7 @@ from blockwright.analysis.explicit.generator import StateSpace
 from blockwright.analysis.health import health_check
 from blockwright.analysis.inputs import require_possible
 from blockwright.analysis.safety import estimates
+from blockwright.analysis.safety.firing import fires_with_all_faults, fires_with_few_faults
 from blockwright.analysis.trust import Referee, needs_fairness, survives_bounds, without_fairness
 from blockwright.analysis.verdicts import Answer, Engine, EngineName, Report, Verdict
 from blockwright.engine import formulas as f
@@ -139,13 +140,16 @@ class _Round:
         own = [each.formula for each in self.asked if each.logic is Logic.CTL and engine in _BUILT_IN]
         outside = [each for each in self.asked if each.formula not in own]
         extras = [*premises, *([leaves_range] if self._system.claims else [])]
+        if fires_with_few_faults(self._system, budget):
+            unknown = dict.fromkeys(extras, (Answer(None), EngineName.EXPLICIT))
+            self._answers |= unknown | {fires: (Answer(True), EngineName.EXPLICIT)}
         self._ask_built_in(
             [*own, fires],
             extras,
             engine if engine in _BUILT_IN else EngineName.AUTO,
             budget.share(0.5 if outside else 1),
         )
-        if self._result(fires) is False:
+        if self._result(fires) is False and not fires_with_all_faults(self._subject, budget):
             return {
                 each.text: Verdict(each.text, None, self._answers[fires][1], reason=self._start_hint())
                 for each in self.asked
@@ -272,4 +276,4 @@ class _Round:
             warnings.append("It is not known that any transition can fire.")
         if leaves_range and not any("out_of_range" in each.text.lower() for each in self.asked):
             self.remarks.append("A variable can leave its range. Check 'AG NOT out_of_range' for a trace.")
-        return replace(verdict, warnings=tuple(warnings))
+        return replace(verdict, warnings=(*asked.warnings, *warnings))

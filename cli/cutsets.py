@@ -43,7 +43,7 @@ def cutsets(
     semantics: SemanticsOption = None,
     libraries: Libraries = None,
 ) -> None:
-    """List the smallest sets of faults that lead to a hazard, and rank the faults."""
+    """List a hazard's minimal cut sets, and rank the faults."""
     import json
 
     from blockwright.analysis.safety import texts

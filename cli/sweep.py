@@ -55,7 +55,7 @@ def sweep(
     semantics: SemanticsOption = None,
     libraries: Libraries = None,
 ) -> None:
-    """Vary a probability, a parameter or the horizon, and give the results at each value."""
+    """Vary a probability, a parameter or the horizon."""
     import json
 
     from blockwright.analysis.safety import texts
@@ -99,8 +99,6 @@ def _require_writable(output: Path) -> None:
     """Before the work, not after it."""
     if output.suffix.lower() not in (".csv", ".png", ".svg", ".pdf"):
         raise refusal("unwritable", "A sweep is a table or a plot.", "End the name with .csv, .png or .svg.", output)
-    if output.is_dir():
-        raise refusal("unwritable", "This is a folder.", "Choose another name for the output.", output)
 
 
 def _write_table(output: Path, result: Sweep) -> None:

@@ -28,7 +28,8 @@ from blockwright.engine.subject import Subject
 from blockwright.engine.system import System, fault_chance
 from blockwright.model.diagnostics import refusal
 
-_GLANCE = 5.0  # seconds for the question whether any larger set is left
+_GLANCE = 5.0  # seconds, times the order, for the question whether any larger set is left
+_LISTED = 12  # faults; the combinations of more are left to the solver
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,7 +140,9 @@ class _Search:
         if self._looks_ahead or not order or (self._larger and not self._is_covered(self._larger.faults)):
             return False
         try:
-            self._larger = self._run(self._rationed(len(self.faults)), self._system, self._budget.share(0.2, _GLANCE))
+            engine = EngineName.SOLVER if len(self.faults) > _LISTED else EngineName.AUTO
+            unlimited, glance = self._rationed(len(self.faults)), self._budget.share(0.2, _GLANCE * order)
+            self._larger = self._run(unlimited, self._system, glance, engine)
         except Stopped:
             return False
         return self._larger is None
@@ -153,10 +156,12 @@ class _Search:
     def _rationed(self, most: int) -> System:
         return rationed(self._system, self.faults, most, [each.faults for each in self.found])
 
-    def _run(self, searched: System, shown: System, budget: Budget) -> CutSet | None:
+    def _run(
+        self, searched: System, shown: System, budget: Budget, engine: EngineName = EngineName.AUTO
+    ) -> CutSet | None:
         """The faults of a run of `searched` to the hazard, replayed on `shown`. Raises `Stopped` if undecided."""
         budget.poll("cut sets", f"{len(self.found):,} found")
-        inquiry = Inquiry(searched, [self._asked.formula], False, 1).run(EngineName.AUTO, budget)
+        inquiry = Inquiry(searched, [self._asked.formula], False, 1).run(engine, budget)
         verdict = Referee(self._subject, shown).verdict(self._asked, inquiry.answers[0], inquiry.engines[0])
         if verdict.result is False:
             return None

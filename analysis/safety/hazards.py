@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from blockwright.analysis.existential import existential
 from blockwright.engine import formulas as f
-from blockwright.engine.formulas import Atom, Formula, Logic, Property
+from blockwright.engine.formulas import Atom, Logic, Property
 from blockwright.engine.lowering import lower
 from blockwright.engine.questions import resolve
 from blockwright.engine.subject import Subject
@@ -18,26 +18,25 @@ from blockwright.model.study import Semantics
 
 def hazard_of(asked: Property) -> f.Until | None:
     """The runs that come to the hazard. Of `G p` and `AG p`, which ask for safety, they are those that break p."""
-    formula = asked.formula
-    match formula:
-        case f.Probability(path):
-            return _as_until(path)
-        case f.Measure(goal):
-            return f.Until(Atom(TRUE), goal)
+    if isinstance(asked.formula, f.Measure):
+        return runs_of(asked.formula)
     for positive in (True, False) if asked.logic is Logic.CTL else ():
-        claim = existential(formula, positive)
+        claim = existential(asked.formula, positive)
         if isinstance(claim, f.Exists) and isinstance(claim.operand, f.Until):
             return claim.operand
     return None
 
 
-def _as_until(path: Formula) -> f.Until | None:
-    match path:
+def runs_of(measure: f.Measure) -> f.Until | None:
+    """The runs that come to what a number is about, or that break its `G`. There are none for `X`."""
+    match measure.operand:
+        case goal if not isinstance(measure, f.Probability):
+            return f.Until(Atom(TRUE), goal)
         case f.Eventually(goal, bound):
             return f.Until(Atom(TRUE), goal, bound)
         case f.Always(safe, bound):
             return f.Until(Atom(TRUE), f.negated(safe), bound)
-    return path if isinstance(path, f.Until) else None
+    return measure.operand if isinstance(measure.operand, f.Until) else None
 
 
 def hazards_among(subject: Subject, properties: Sequence[str]) -> list[str]:

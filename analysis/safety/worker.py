@@ -42,7 +42,7 @@ def _serve(requests: BinaryIO, replies: BinaryIO) -> None:
         try:
             report = check(job.case.subject, job.case.properties, job.engine, job.limits, None, closed.is_set)
             outcome = tuple(replace(verdict, trace=None) for verdict in report.verdicts)
-        except InputError as error:
+        except (InputError, OSError, MemoryError) as error:
             outcome = error
         except Exception as error:
             outcome = RuntimeError(repr(error))

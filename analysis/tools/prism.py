@@ -9,7 +9,7 @@ from functools import partial
 from blockwright.analysis.budget import MEGABYTE, Budget
 from blockwright.analysis.tools import process
 from blockwright.analysis.tools.asking import answers
-from blockwright.analysis.tools.probabilistic import Question, Result, ask
+from blockwright.analysis.tools.probabilistic import TOO_LONG, Question, Result, ask
 from blockwright.analysis.verdicts import Answer
 from blockwright.engine.formulas import Property
 from blockwright.engine.system import System
@@ -17,6 +17,7 @@ from blockwright.exporters.prism import PRISM
 
 _HINT = "Install it from prismmodelchecker.org, and put its bin folder on PATH."
 _PRECISION = 1e-12
+_ITERATION_ERROR = 1e-9  # with the rounding of many rounds; a self-loop that is taken from 1 loses more
 _ROUNDING = 2.0**-48  # of one step, with room for sums of 32 terms
 
 _CHECKING = re.compile(r"^Model checking: ", re.MULTILINE)
@@ -32,14 +33,15 @@ def decide(system: System, properties: Sequence[Property], fairness: bool, budge
 
 
 def _solve(executable: str, model: str, questions: Sequence[Question], budget: Budget) -> list[Result]:
-    properties = "".join(f"{question.text};\n" for question in questions)
+    properties = "".join(f"{question.text};\n" for question in questions if question.text)
     memory = f"{max(budget.limits.memory // MEGABYTE, 64)}m"
     command = [executable, "model.prism", "model.props", "-explicit", "-javamaxmem", memory, "-javastack", "64m"]
     command += ["-intervaliter", "-epsilon", str(_PRECISION), "-maxiters", "1000000000"]
     with process.scratch({"model.prism": model, "model.props": properties}) as folder:
         finished = process.run("PRISM", command, folder, budget, script=True)
     sections = iter(_CHECKING.split(finished.output)[1:])
-    return [_result(question, next(sections, ""), finished.problem) for question in questions]
+    too_long = Result(None, remark=TOO_LONG)
+    return [_result(it, next(sections, ""), finished.problem) if it.text else too_long for it in questions]
 
 
 def _result(question: Question, section: str, problem: str) -> Result:
@@ -53,8 +55,7 @@ def _result(question: Question, section: str, problem: str) -> Result:
     if question.turns is not None:
         return Result(float(result[1]), question.turns * _ROUNDING, "PRISM computed it step by step.")
     stated = re.search(r"rel err ([\d.E-]+)", result[2])
-    error = max(float(stated[1]), _PRECISION) if stated else _PRECISION
+    error = max(float(stated[1]) if stated else 0, _ITERATION_ERROR) + _ROUNDING / question.rarest
     sound = "estimated" not in result[2]
-    return Result(
-        float(result[1]), error, "PRISM computed it by iteration" + ("." if sound else "; the error is its estimate.")
-    )
+    remark = "PRISM computed it by iteration" + ("." if sound else "; the error is its estimate.")
+    return Result(float(result[1]), error, remark, iterated=True)

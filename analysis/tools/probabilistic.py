@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
+from typing import Literal
 
-from blockwright.analysis.budget import Budget
+from blockwright.analysis.budget import MEGABYTE, Budget
 from blockwright.analysis.existential import existential, needs_run
+from blockwright.analysis.safety.hazards import runs_of
 from blockwright.analysis.verdicts import Answer, Run
 from blockwright.engine import formulas as f
 from blockwright.engine.formulas import Formula
@@ -18,6 +20,7 @@ from blockwright.engine.passes.flat import Action, Block, Flat
 from blockwright.engine.passes.moves import move_of
 from blockwright.engine.passes.terms import Term, leaves
 from blockwright.engine.steps import Move
+from blockwright.engine.system import fault_chance
 from blockwright.exporters.encoding import Encoding, Inexpressible
 from blockwright.exporters.output import reason
 from blockwright.exporters.prism import model_of
@@ -27,14 +30,32 @@ from blockwright.model.code import TRUE
 
 Valuation = Mapping[str, int]
 
+TOO_LONG = "The bound is more steps than PRISM's language can count. Choose a longer tick."
+_TRANSITION = 12  # bytes, at the least
+_WORST_ERROR = 1e-3
+_MOST_TURNS = (1 << 31) - 1
+
+
+@dataclass(frozen=True, slots=True)
+class Sets:
+    """A number of a Markov chain, in terms of three conditions on its states."""
+
+    kind: Literal["until", "never", "ticks", "share"]
+    steps: str  # the state ends a tick
+    broken: str  # the left of U does not hold
+    goal: str
+    turns: int | None
+
 
 @dataclass(frozen=True, slots=True)
 class Question:
-    text: str
+    text: str  # empty if the bound is more than PRISM's language can count
     is_number: bool = False
     turns: int | None = None  # about how many a bounded number looks ahead
     threshold: float | None = None  # what the number will be compared with
     goal: str | None = None  # a way to a state that satisfies this bears out the result
+    sets: Sets | None = None
+    rarest: float = 1.0  # of the ways in which a chance of the model can fall
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +64,7 @@ class Result:
     error: float = 0.0  # relative
     remark: str = ""  # how it was computed, or why it was not
     path: Sequence[Valuation] | None = None  # from the initial state to the goal
+    iterated: bool = False
 
 
 Solve = Callable[[str, Sequence[Question], Budget], list[Result]]  # given a model's text
@@ -55,6 +77,9 @@ def ask(solve: Solve, encoding: Encoding, budget: Budget) -> list[Answer]:
     for numbers in (False, True):
         mine = {at: it.formula for at, it in enumerate(properties) if isinstance(it.formula, f.Measure) == numbers}
         if not mine:
+            continue
+        if numbers and (excess := _too_many_faults(encoding, budget)):
+            found |= dict.fromkeys(mine, Answer(None, reason=excess, too_large=True))
             continue
         model = model_of(encoding if numbers else _without_chances(encoding))
         questions: dict[int, list[Question]] = {}
@@ -69,6 +94,15 @@ def ask(solve: Solve, encoding: Encoding, budget: Budget) -> list[Answer]:
         for position, group in questions.items():
             found[position] = _answer(model, mine[position], [next(results) for _ in group])
     return [found[position] for position in range(len(properties))]
+
+
+def _too_many_faults(encoding: Encoding, budget: Budget) -> str:
+    """From each set of faults a tick can lead to each larger one, so n faults make 3 to the n transitions or more."""
+    strikes = {fault_chance(name, True) for name in encoding.request.system.faults}
+    count = len({choice.name for action in encoding.flat.actions for choice in action.choices} & strikes)
+    if 3**count * _TRANSITION <= budget.limits.memory:
+        return ""
+    return f"With {count} faults the model is too large to build in {budget.limits.memory // MEGABYTE:,} MB of memory."
 
 
 def _without_chances(encoding: Encoding) -> Encoding:
@@ -87,12 +121,26 @@ def _questions(model: Model, formula: Formula) -> Iterator[Question]:
         return
     threshold, bound = formula.threshold, getattr(formula.operand, "bound", None)
     turns = (bound.limit + 1) * model.stride if bound and isinstance(formula, f.Probability) else None
-    optima = [formula.optimum]
+    optima, sets = [formula.optimum], _sets(model, formula)
     if not formula.optimum and not model.is_deterministic:
         optima = ["min", "max"] if threshold is None else ["max" if threshold.op in ("lt", "le") else "min"]
+    chances = (choice.chance for action in model.encoding.flat.actions for choice in action.choices)
+    rarest = min((min(chance, 1 - chance) for chance in chances if chance and chance < 1), default=1.0)
     for optimum in optima:
-        text = properties.line(replace(formula, optimum=optimum, threshold=None))
-        yield Question(text, True, turns, threshold.value if threshold else None)
+        too_long = sets and sets.turns and sets.turns >= _MOST_TURNS
+        text = "" if too_long else properties.line(replace(formula, optimum=optimum, threshold=None))
+        yield Question(text, True, turns, threshold.value if threshold else None, sets=sets, rarest=rarest)
+
+
+def _sets(model: Model, measure: f.Measure) -> Sets | None:
+    hazard = runs_of(measure)
+    if not (hazard and model.is_sync and model.is_deterministic):
+        return None
+    kind: Literal["until", "never", "ticks", "share"] = "never" if isinstance(measure.operand, f.Always) else "until"
+    if not isinstance(measure, f.Probability):
+        kind = "ticks" if isinstance(measure, f.ExpectedTicks) else "share"
+    steps, broken, goal = map(Properties(model).in_steps, (f.Atom(TRUE), f.negated(hazard.left), hazard.right))
+    return Sets(kind, steps, broken, goal, hazard.bound and 1 + hazard.bound.limit * model.stride)
 
 
 def _goal(formula: Formula) -> Formula | None:
@@ -110,7 +158,11 @@ def _answer(model: Model, formula: Formula, results: Sequence[Result]) -> Answer
         return Answer(None, reason=first.remark if first.value is None else last.remark, too_large=True)
     if not isinstance(formula, f.Measure):
         return Answer(bool(first.value), _run(model, first.path) if first.path else None)
+    first, last = (_with_complement(formula, result) for result in (first, last))
+    assert first.value is not None and last.value is not None
     error = max(first.error, last.error)
+    if error > _WORST_ERROR and (first.iterated or last.iterated):
+        return Answer(None, reason="The model is too large for exact arithmetic, and this too rare for iteration.")
     if first.value != last.value and not _near(first.value, last.value, first.error + last.error):
         return Answer(
             None,
@@ -123,6 +175,13 @@ def _answer(model: Model, formula: Formula, results: Sequence[Result]) -> Answer
     if _near(last.value, limit, error):
         return Answer(None, reason=f"{told} That is too near the threshold to tell. {last.remark}")
     return Answer(getattr(operator, formula.threshold.op)(last.value, limit), reason=f"{told} {last.remark}")
+
+
+def _with_complement(measure: f.Measure, result: Result) -> Result:
+    """Iteration finds the chance of `G p` as 1 less that of its opposite, whose error may be far larger than it."""
+    if not (result.iterated and result.value and isinstance(measure.operand, f.Always)):
+        return result
+    return replace(result, error=result.error / float(result.value))
 
 
 def _near(a: float | Fraction, b: float | Fraction, error: float) -> bool:

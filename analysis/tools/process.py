@@ -16,6 +16,7 @@ from tempfile import TemporaryDirectory
 
 from blockwright.analysis.budget import Budget, Stopped
 from blockwright.model.diagnostics import InputError, refusal
+from blockwright.model.files.disk import write_all
 
 _POLL = 0.05  # seconds
 
@@ -40,8 +41,7 @@ def find(*names: str, also: Sequence[Path] = ()) -> str | None:
 def scratch(files: Mapping[str, str]) -> Iterator[Path]:
     """A folder with these files, which is gone afterwards."""
     with TemporaryDirectory(prefix="blockwright-", ignore_cleanup_errors=True) as name:
-        for file, text in files.items():
-            Path(name, file).write_text(text, encoding="utf-8")
+        write_all({Path(name, file): text for file, text in files.items()})
         yield Path(name)
 
 
@@ -63,7 +63,7 @@ def run(title: str, command: Sequence[str], folder: Path, budget: Budget, *, scr
             raise refusal("missing-tool", f"{title} ({command[0]}) does not start: {error.strerror}.") from None
         try:
             while child.poll() is None:
-                budget.poll(title, f"{title} is running", memory=_memory(child.pid))
+                budget.poll(title, _status(folder) or f"{title} is running", memory=_memory(child.pid))
                 with suppress(subprocess.TimeoutExpired):
                     child.wait(_POLL)
         except Stopped as stopped:
@@ -72,6 +72,14 @@ def run(title: str, command: Sequence[str], folder: Path, budget: Budget, *, scr
             _end(child, script)
     text = log.read_text(encoding="utf-8", errors="replace")
     return Finished(text, problem or f"{title} gave no answer (status {child.returncode}): {_complaint(text)}")
+
+
+def _status(folder: Path) -> str:
+    """What a program of our own says that it is doing."""
+    try:
+        return (folder / "status.txt").read_text(encoding="utf-8")
+    except OSError:
+        return ""
 
 
 def _end(child: subprocess.Popen[bytes], with_children: bool) -> None:

@@ -41,8 +41,16 @@ class Terms:
         self._flat = flat
         self.ranges = self._ranges()
         self.start = [self._find(name, self._events(True), "an input event") for name in study.start]
+        self._require_distinct(study.chances, "chances for")
+        self._require_distinct(study.faults, "faults called")
         self.chances = {self._chance(name): probability for name, probability in study.chances.items()}
         self.failures = [self._failure(name, fault) for name, fault in study.faults.items()]
+
+    def _require_distinct(self, names: Iterable[str], what: str) -> None:
+        seen: dict[str, str] = {}
+        for name in names:
+            if seen.setdefault(name.lower(), name) != name:
+                raise self._study.refusal(name, f"There are two {what} '{name}'.", "Letter case does not matter.")
 
     @cached_property
     def _variables(self) -> dict[str, Pin]:
