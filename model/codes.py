@@ -39,6 +39,8 @@ _ERRORS = {
     "unknown-root": "The root that a study names does not exist or cannot run",
     "property": "A property of a study has no meaning",
     "bad-study": "A study has a wrong key or value, or names something that the model lacks",
+    "bad-contract": "A line of a contract has no meaning",
+    "unmatched-action": "No block sends an action of a contract, several do, or its data does not fit",
 }
 _WARNINGS = {
     "unknown-type": "A type or a library cannot be found, so a stand-in runs",
@@ -60,6 +62,11 @@ _WARNINGS = {
     "unused-algorithm": "No action runs an algorithm",
     "st-narrowing": "An assignment or an argument can change the value",
     "st-suspect": "Code is allowed but probably not what was meant",
+    "overlapping-guards": "Two rules of a contract can take the same action",
+    "silent-discard": "A state of a contract has no rule for an action, and so discards it",
+    "never-released": "No later rule of a contract forwards a buffered action",
+    "repeated-event": "One input can make an enforcer send a data output twice",
+    "contract-pins": "An action of a contract is not sent as its declaration suggests",
 }
 
 CODES = {

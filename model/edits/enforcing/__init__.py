@@ -131,7 +131,7 @@ def _enforcers(plant: Plant) -> dict[Block, Placed]:
     return {
         block: Placed(plant.shown(block), instance.type_name, contracts_of(plant, block))
         for block, instance in plant.instances.items()
-        if instance.type_name and is_enforcer(plant, block)
+        if instance.type_name and is_enforcer(plant.face(block))
     }
 
 

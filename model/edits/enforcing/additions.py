@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from blockwright.model import elements as e
 from blockwright.model.edits import mapped, networks, systems, wires
@@ -44,6 +44,12 @@ class Additions:
         boxes += [(to_pixels(it.position), to_pixels(it.size).y) for it in network.frames if it.position and it.size]
         bottom = max((corner.y + height for corner, height in boxes), default=0)
         return e.Point(min((corner.x for corner, _ in boxes), default=0), bottom + 3 * LINE)
+
+    def start_amid(self, network: str, blocks: Iterable[Block]) -> None:
+        """Puts a network's first column midway between these blocks."""
+        instances = (self._plant.instances.get(block) for block in blocks if block.network == network)
+        if lefts := [self._plant.document.scale.to_pixels(it.position).x for it in instances if it and it.position]:
+            self._corners[network] = e.Point((min(lefts) + max(lefts)) / 2, self._corners[network].y)
 
     def add(self, place: Place, name: str, type_name: str, column: int, rows: int, given: Mapping[str, str]) -> Block:
         """`rows` is the number of pins on its longer side."""

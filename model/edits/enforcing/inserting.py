@@ -76,20 +76,14 @@ class Insertion:
         self._name = fresh_name(type_name, (it.name for _, net in plant.document.networks() for it in net.instances))
         self._additions = Additions(self._change, plant, self._name)
         alone = {*senders.values(), *(place for it in readers.values() for _, place in it)} == {self._home}
+        if alone:
+            receivers = (link.destination.block for it in readers.values() for link, _ in it if link.destination)
+            self._additions.start_amid(self._home.network, [*senders, *receivers])
         rows = sum(map(len, self._stems.values()))
-        enforcer = self._additions.add(self._home, self._name, type_name, 1 if alone else _ENFORCER, rows, {})
+        enforcer = self._additions.add(self._home, self._name, type_name, 0 if alone else _ENFORCER, rows, {})
         outputs = {lane: End(enforcer, list(passed)[-1] + OUT) for lane, passed in self._stems.items()}
-        arriving = {lane: lane.end for lane in self._stems}
-        leaving = {self._home: outputs}
-        for bundle in self._bundles():
-            sender = senders[bundle.events[0].sender]
-            if sender != self._home:
-                ends = {lane: lane.end for lane in self._stems}
-                arriving |= self._channel(bundle, sender, ends, [self._home], IN)[self._home]
-            places = dict.fromkeys(place for lane in bundle.delivered for _, place in readers[lane])
-            if others := [place for place in places if place != self._home]:
-                for place, ends in self._channel(bundle, self._home, outputs, others, OUT).items():
-                    leaving.setdefault(place, {}).update(ends)
+        arriving = self._bring_in(senders)
+        leaving = self._take_out(outputs, {lane: [place for _, place in it] for lane, it in readers.items()})
         for lane, passed in self._stems.items():
             self._wires.append((lane.kind, arriving[lane], End(enforcer, next(iter(passed)) + IN)))
             self._wires += ((lane.kind, End(enforcer, a + OUT), End(enforcer, b + IN)) for a, b in pairwise(passed))
@@ -100,6 +94,34 @@ class Insertion:
         for wire in self._wires:
             wirer.connect(*wire)
         return enforcer
+
+    def _direct(self, places: Iterable[Place]) -> Place | None:
+        """The place that needs no channel.
+
+        There is none if a channel would end on the enforcer's own resource: an action on a plain wire would overtake
+        an earlier one in that channel.
+        """
+        home = self._home
+        beside = any(it != home and len({it.resource, home.resource} - {""}) < 2 for it in places)
+        return None if beside else home
+
+    def _bring_in(self, senders: dict[Block, Place]) -> dict[Lane, End]:
+        """What feeds each input of the enforcer."""
+        own = {lane: lane.end for lane in self._stems}
+        arriving, direct = dict(own), self._direct(senders.values())
+        for bundle in self._bundles():
+            if (start := senders[bundle.events[0].sender]) != direct:
+                arriving |= self._channel(bundle, start, own, [self._home], IN)[self._home]
+        return arriving
+
+    def _take_out(self, outputs: dict[Lane, End], goals: dict[Lane, list[Place]]) -> dict[Place, dict[Lane, End]]:
+        """Where each output of the enforcer is to be had in each place that reads it."""
+        leaving, direct = {self._home: dict(outputs)}, self._direct(it for places in goals.values() for it in places)
+        for bundle in self._bundles():
+            if places := list(dict.fromkeys(it for lane in bundle.delivered for it in goals[lane] if it != direct)):
+                for place, ends in self._channel(bundle, self._home, outputs, places, OUT).items():
+                    leaving.setdefault(place, {}).update(ends)
+        return leaving
 
     def _settled(self, place: Place) -> Place:
         """A block that is mapped nowhere needs no way across resources."""

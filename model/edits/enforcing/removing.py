@@ -11,6 +11,7 @@ from blockwright.model.edits.change import Change
 from blockwright.model.edits.enforcing.additions import Wirer, is_addition, mark_of
 from blockwright.model.edits.enforcing.plant import Block, End, Link, Plant
 from blockwright.model.elements import BlockKind, BlockType
+from blockwright.model.project.faces import Face
 
 
 def contracts_of(plant: Plant, block: Block) -> tuple[Contract, ...]:
@@ -31,9 +32,8 @@ def contracts_of(plant: Plant, block: Block) -> tuple[Contract, ...]:
     return tuple(contracts)
 
 
-def is_enforcer(plant: Plant, block: Block) -> bool:
+def is_enforcer(face: Face) -> bool:
     """Also one that does not carry its contract: each of its inputs X_I has an output X_O, and that is all."""
-    face = plant.face(block)
     inputs = {pin.name.removesuffix(IN) for pin in face.inputs if pin.name.endswith(IN)}
     outputs = {pin.name.removesuffix(OUT) for pin in face.outputs if pin.name.endswith(OUT)}
     return bool(inputs) and inputs == outputs and 2 * len(inputs) == len(face.pins)
@@ -44,7 +44,7 @@ class Removal:
         self._change, self._plant, self._enforcer = change, plant, enforcer
         instance = plant.instances[enforcer]
         mark = instance.comment if is_addition(instance) else mark_of(enforcer.name)
-        helpers = (it for it, own in plant.instances.items() if own.comment == mark and not is_enforcer(plant, it))
+        helpers = (it for it, own in plant.instances.items() if own.comment == mark and not is_enforcer(plant.face(it)))
         self._doomed = [enforcer, *helpers]
         self._links = list(plant.links())
 

@@ -1,0 +1,251 @@
+"""Decides the claims about enforcers with the built-in checker."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from blockwright.analysis.budget import Budget, Limits, Progress, Stopped
+from blockwright.analysis.builtin import Inquiry
+from blockwright.analysis.check import check
+from blockwright.analysis.enforcement.agreement import agreement, fill_levels
+from blockwright.analysis.enforcement.claims import Claim, Proof, Proofs
+from blockwright.analysis.enforcement.monitor import Monitor
+from blockwright.analysis.enforcement.sampling import refutations
+from blockwright.analysis.trust import Referee, without_fairness
+from blockwright.analysis.verdicts import EngineName, Verdict
+from blockwright.engine import formulas as f
+from blockwright.engine.flatten import Flat
+from blockwright.engine.lowering import lower
+from blockwright.engine.lowering.charts import assigned
+from blockwright.engine.passes.flat import Unencodable
+from blockwright.engine.subject import Subject, subject_of
+from blockwright.engine.system import System
+from blockwright.exporters.enforcer import enforcer_documents
+from blockwright.model.code import Expr, compare, negation
+from blockwright.model.contracts import Contract
+from blockwright.model.contracts.pins import IN, OUT
+from blockwright.model.diagnostics import refusal
+from blockwright.model.project import Project
+from blockwright.model.resolved import Block, Nature
+from blockwright.model.study import Semantics, Study
+
+MOST_FOLLOWED = 64  # actions in a buffer
+
+_AS_TAKEN = "An action is judged with the data that the enforcer reads when it takes it from the queue."
+_AS_NEVER_SENT = "For soundness, an action that is lost before the enforcer takes it counts as never sent."
+_FOR_INDUCTION = 0.5  # of the time
+_FOR_EXAMPLES = 30.0  # seconds
+
+
+def prove(
+    contracts: Sequence[Contract],
+    application: Subject | None = None,
+    *,
+    semantics: Semantics | None = None,
+    before: Subject | None = None,
+    blocks: Sequence[Block] = (),
+    limits: Limits | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Proofs:
+    """`application` has the enforcers in it, and `before` is the same without them.
+
+    A contract's block is the one of its name in the application or among `blocks`, or else a newly generated one.
+    """
+    semantics = semantics or (application.semantics if application else Semantics.EVENT)
+    application, before = (it and it.under(semantics) for it in (application, before))
+    budget = Budget(limits, progress, cancelled)
+    nodes = list(Flat(application.root).nodes.values()) if application else []
+    proofs: list[Proof] = []
+    enforcers: list[str] = []
+    for position, contract in enumerate(contracts):
+        own = [node for node in nodes if _is_named(node.block, contract)]
+        if application and not own:
+            raise refusal("unknown-root", f"{application.name} has no enforcer of the type {contract.name}.")
+        enforcers += (node.path for node in own)
+        candidates = (*(node.block for node in own), *blocks)
+        block = next((it for it in candidates if _is_named(it, contract)), None) or _generated(contract)
+        share = budget.share(1 / (len(contracts) - position + bool(application)))
+        for proof in _of_block(contract, block, semantics, share.share(0.6 if application else 1)):
+            if application and proof.verdict.result is not True and _depends_on_senders(proof.claim, semantics):
+                inside = [_in_application(proof.claim, contract, application, it.path, share, progress) for it in own]
+                proof = min(inside, key=lambda it: [False, None, True].index(it.verdict.result))
+            proofs.append(proof)
+    if application:
+        proofs.append(_progress(application, before, enforcers, budget, progress))
+    return Proofs(tuple(proofs), semantics)
+
+
+def _is_named(block: Block, contract: Contract) -> bool:
+    return block.name.lower() == contract.name.lower()
+
+
+def _depends_on_senders(claim: Claim, semantics: Semantics) -> bool:
+    """Whether actions come too many or too fast is up to the application."""
+    return claim is Claim.NO_OVERFLOW or (claim is Claim.TRANSPARENCY and semantics is not Semantics.EVENT)
+
+
+def _generated(contract: Contract) -> Block:
+    project, (document,) = Project(), enforcer_documents([contract], None)
+    project.add(document)
+    return subject_of(project, document, Study(Path(f"{contract.name}.fbt"))).root
+
+
+def _require_interface(contract: Contract, block: Block) -> None:
+    """The monitor reads the block's pins, so it cannot see what a wrong WITH or a changed input would hide."""
+    pins = block.signature
+    for side, events, slots in ((IN, pins.event_inputs, pins.inputs), (OUT, pins.event_outputs, pins.outputs)):
+        actions = {action.name + side: {name + side for name in action.data} for action in contract.actions}
+        data = {name + side: datatype for name, datatype in contract.data.items()}
+        if actions != {it.name: set(it.with_) for it in events} or data != {it.name: it.type for it in slots}:
+            message = f"The {'inputs' if side == IN else 'outputs'} of {block.name} are not those of the contract."
+            raise refusal("bad-contract", message, f"Each action needs its X{side} pins, joined by WITH.", block.file)
+    if block.nature is not Nature.BASIC or assigned(block) & {slot.name for slot in pins.inputs}:
+        message = f"{block.name} is no basic block that runs here and leaves its inputs alone, so it is no enforcer."
+        raise refusal("bad-contract", message, file=block.file)
+
+
+def _of_block(contract: Contract, block: Block, semantics: Semantics, budget: Budget) -> list[Proof]:
+    """For any actions in any order."""
+    _require_interface(contract, block)
+    study = Study(block.file or Path(f"{contract.name}.fbt"), semantics=semantics, fairness=False)
+    subject = Subject(study, block, block.name)
+    claims = [Claim.SOUNDNESS, Claim.TRANSPARENCY, *([Claim.NO_OVERFLOW] if contract.buffering else [])]
+    assumed = (_AS_TAKEN,) if semantics is Semantics.EVENT else (_AS_NEVER_SENT,)
+    proofs = []
+    for claim, verdict in _watched(contract, subject, "", claims, budget):
+        rests_on = assumed if verdict.result and claim is not Claim.NO_OVERFLOW else ()
+        proofs.append(Proof(claim, contract.name, replace(verdict, assumptions=rests_on), subject, False))
+    return proofs
+
+
+def _watched(
+    contract: Contract, subject: Subject, instance: str, claims: Sequence[Claim], budget: Budget
+) -> Iterator[tuple[Claim, Verdict]]:
+    if contract.buffering and contract.capacity > MOST_FOLLOWED:
+        reason = f"The proofs follow a buffer of up to {MOST_FOLLOWED} actions, and this one holds {contract.capacity}."
+        for claim in claims:
+            yield claim, Verdict(claim, None, EngineName.AUTO, reason=reason, title=claim.title_for(contract.name))
+        return
+    monitor = Monitor(contract, lower(subject), instance)
+    system = monitor.system()
+    breaches = {Claim.SOUNDNESS: monitor.unsound, Claim.TRANSPARENCY: monitor.opaque}
+    holds = {claim: compare("eq", it, 0) for claim, it in breaches.items()}
+    holds[Claim.NO_OVERFLOW] = negation(monitor.overflowed)
+    proved = set() if instance else _by_induction(monitor, system, holds, budget.share(_FOR_INDUCTION))
+    verdicts = {claim: Verdict(claim, True, EngineName.SOLVER) for claim in claims if holds[claim] in proved}
+    referee, asked = Referee(subject, system), {it: f.Property(it, f.invariant(f.Atom(holds[it]))) for it in claims}
+    if not instance and (rest := [claim for claim in claims if claim not in verdicts]):
+        runs = refutations(contract, system, [asked[it].formula for it in rest], budget.share(0.3, _FOR_EXAMPLES))
+        found = {
+            it: referee.verdict(asked[it], run, EngineName.EXPLICIT) for it, run in zip(rest, runs, strict=True) if run
+        }
+        verdicts |= {claim: verdict for claim, verdict in found.items() if verdict.result is False}
+    if Claim.SOUNDNESS in verdicts and not verdicts[Claim.SOUNDNESS].result:
+        budget = budget.share(1, _FOR_EXAMPLES)  # the block has failed already
+    if rest := [claim for claim in claims if claim not in verdicts]:
+        inquiry = Inquiry(system, [asked[it].formula for it in rest], False, len(rest)).run(EngineName.AUTO, budget)
+        for claim, answer, engine in zip(rest, inquiry.answers, inquiry.engines, strict=True):
+            verdicts[claim] = referee.verdict(asked[claim], answer, engine)
+    if Claim.NO_OVERFLOW in verdicts and verdicts[Claim.NO_OVERFLOW].result and not verdicts[Claim.SOUNDNESS].result:
+        reason = "The buffer is followed only as far as the block is known to be sound."
+        verdicts[Claim.NO_OVERFLOW] = Verdict(Claim.NO_OVERFLOW, None, EngineName.AUTO, reason=reason)
+    for claim in claims:
+        verdict = replace(verdicts[claim], title=claim.title_for(contract.name))
+        if verdict.trace and claim in breaches:
+            verdict = replace(verdict, reason=monitor.breach_in(breaches[claim], verdict.trace.steps[-1].state).value)
+        elif verdict.trace:
+            verdict = replace(verdict, reason=_overflow_reason(contract))
+        yield claim, verdict
+
+
+def _by_induction(monitor: Monitor, system: System, holds: Mapping[Claim, Expr], budget: Budget) -> set[Expr]:
+    """Of a generated block, for all data at once. What this cannot prove is left to a search."""
+    from blockwright.analysis.enforcement.induction import Induction  # z3 is slow to load
+
+    proved: set[Expr] = set()
+    if lemma := agreement(monitor, system):
+        levels = fill_levels(monitor) if monitor.slots else []
+        with suppress(Stopped, Unencodable):
+            induction = Induction(system, [lemma, *holds.values(), *levels], len(monitor.slots) + 1)
+            proved = induction.proves([lemma, holds[Claim.SOUNDNESS]], [holds[Claim.TRANSPARENCY]], budget)
+            if proved and levels:
+                proved |= induction.proves([holds[Claim.NO_OVERFLOW]], levels, budget.share(0.3))
+    return proved
+
+
+def _overflow_reason(contract: Contract) -> str:
+    return f"An action is dropped, because {contract.capacity} are held already."
+
+
+def _limits_within(budget: Budget) -> Limits:
+    return replace(budget.limits, seconds=round(budget.remaining, 1))
+
+
+def _in_application(
+    claim: Claim,
+    contract: Contract,
+    application: Subject,
+    instance: str,
+    budget: Budget,
+    progress: Callable[[Progress], None] | None,
+) -> Proof:
+    budget = budget.share(0.5)
+    if claim is Claim.NO_OVERFLOW:
+        asked = [f"AG {instance}.dropped = 0"]
+        (verdict,) = check(
+            application, asked, EngineName.AUTO, _limits_within(budget), progress, budget.cancelled
+        ).verdicts
+        reason = _overflow_reason(contract) if verdict.result is False else verdict.reason
+        verdict = replace(verdict, reason=reason, title=claim.title_for(contract.name))
+    else:
+        application = without_fairness(application)
+        ((_, verdict),) = _watched(contract, application, instance, [claim], budget)
+    return Proof(
+        claim, contract.name, replace(verdict, title=f"{verdict.title} in {application.name}"), application, True
+    )
+
+
+def _progress(
+    application: Subject,
+    before: Subject | None,
+    enforcers: Sequence[str],
+    budget: Budget,
+    progress: Callable[[Progress], None] | None,
+) -> Proof:
+    """An enforcer that goes on discarding while all else stands still is no progress, so its own steps do not count."""
+
+    def ask(subject: Subject, texts: Sequence[str], part: float) -> tuple[Verdict, ...]:
+        limits = _limits_within(budget.share(part))
+        return check(subject, texts, EngineName.AUTO, limits, progress, budget.cancelled).verdicts if texts else ()
+
+    def blocks(subject: Subject) -> list[str]:
+        return [
+            node.path for node in Flat(subject.root).nodes.values() if node.has_chart and node.path not in enforcers
+        ]
+
+    def no_deadlock(subject: Subject) -> str:
+        return f"AG NOT ({' AND '.join(f'stuck({it})' for it in blocks(subject)) or 'deadlock'})"
+
+    def never_stuck(subject: Subject, names: Sequence[str], result: bool) -> list[str]:
+        """Those for which it is decided, with this result, that they never get stuck."""
+        verdicts = ask(subject, [f"AG NOT stuck({name})" for name in names], 0.25)
+        return [name for name, verdict in zip(names, verdicts, strict=True) if verdict.result is result]
+
+    (verdict,) = ask(application, [no_deadlock(application)], 0.7)
+    if verdict.result is False:
+        earlier = ask(before, [no_deadlock(before)], 1)[0].result if before else None
+        cause = {True: " Without the enforcer that cannot happen.", False: " That can happen without the enforcer too."}
+        reason = "After this run no block of the application can take a transition again."
+        verdict = replace(verdict, reason=reason + ("" if earlier is None else cause[bool(earlier)]))
+    elif verdict.result and before:
+        stuck = never_stuck(application, sorted({*blocks(application)} & {*blocks(before)}), False)
+        warnings = (
+            f"{name} can stop for good, which it cannot without the enforcer. Check 'AG NOT stuck({name})' for a trace."
+            for name in never_stuck(before, stuck, True)
+        )
+        verdict = replace(verdict, warnings=(*verdict.warnings, *warnings))
+    return Proof(Claim.PROGRESS, "", replace(verdict, title=Claim.PROGRESS.title_for("")), application, True)
