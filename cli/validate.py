@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def validate(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Model files, studies or folders.", show_default=False)
+        list[Path], typer.Argument(metavar="PATH...", help="Models, studies, contracts or folders.", show_default=False)
     ],
     as_json: Json = False,
     libraries: Libraries = None,

@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from blockwright.engine.threads import uncollected
+from blockwright.model import contracts
 from blockwright.model.assembly import resolve
 from blockwright.model.codes import identity, ignored_by
+from blockwright.model.contracts.warnings import diagnose_text
 from blockwright.model.diagnostics import Diagnostic, InputError, Severity, refusal
 from blockwright.model.elements import SystemDefinition
 from blockwright.model.files.disk import is_folder, read_text
@@ -67,13 +69,13 @@ class _Validation:
             self._tops.setdefault(top, None)
             return
         project = self._project(top, ())
-        files = [*project.files(), *filter(self._is_study, project.studies())]
+        files = [*project.files(), *filter(self._is_study, project.studies()), *project.contracts()]
         if not files:
             raise refusal("unreadable", "This folder holds no IEC 61499 file.", "Name a project's folder.", path)
         self.usable = True
         for file in files:
             with suppress(InputError):  # with all of them open, none is read a second time for its name
-                if file.suffix.lower() != SUFFIX:
+                if file.suffix.lower() not in (SUFFIX, contracts.SUFFIX):
                     project.open(file)
         depth = len(top.parts)
         for file in files:
@@ -83,7 +85,8 @@ class _Validation:
     def diagnostics(self) -> Iterator[Diagnostic]:
         distinct: dict[Hashable, Diagnostic] = {}
         for file in self.shown:
-            for found in self._of_study(file) if file.suffix.lower() == SUFFIX else self._of_model(file):
+            judge = {SUFFIX: self._of_study, contracts.SUFFIX: self._of_contract}.get(file.suffix.lower())
+            for found in (judge or self._of_model)(file):
                 distinct.setdefault(identity(found), found)
         for found in distinct.values():
             yield replace(found, file=self.shown.get(found.file, found.file)) if found.file else found
@@ -131,6 +134,16 @@ class _Validation:
             for study in self._folders.listing(file.parent).studies:
                 if study.stem.lower() == file.stem.lower() and study not in self.shown:
                     yield from self._of_study(study)
+
+    def _of_contract(self, file: Path) -> Iterator[Diagnostic]:
+        try:
+            text = read_text(file)
+        except InputError as error:
+            yield from error.diagnostics
+            return
+        self.usable = True
+        ignore = self._settings(file).ignore
+        yield from (found for found in diagnose_text(text, file) if found.code not in ignore)
 
     def _in_used_types(self, project: Project, document: Document) -> Iterator[Diagnostic]:
         content = document.content
