@@ -159,7 +159,7 @@ class ChartCanvas(MachineCanvas):
             None if column else partial(self.edit_cell, row, 1),
         )
         if self.completion and not row.cells[column]:
-            self.completion.offer(asked=True)
+            self.completion.show_all()
 
     def _set_algorithm(self, row: RowItem, text: str) -> str:
         """A name that no algorithm has yet makes one."""

@@ -93,11 +93,12 @@ class Completion(QObject):
             return False
         row = self.list.currentIndex().row()
         if key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-            self._mark((row + (1 if key == Qt.Key.Key_Down else -1)) % len(self._listed))
+            self._mark((row + 1 if key == Qt.Key.Key_Down else max(row, 0) - 1) % len(self._listed))
             return True
-        # A name that is already whole needs no taking, so Enter keeps its usual meaning.
-        entered = key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self._listed[row].name.lower() != self._word.lower()
-        if entered or key == Qt.Key.Key_Tab:
+        # A name that is already whole needs no taking, so Enter keeps its usual meaning, and in a field so does Tab.
+        adds = row >= 0 and self._listed[row].name.lower() != self._word.lower()
+        tabs = adds or (row >= 0 and not isinstance(self._field, QLineEdit))
+        if (adds and key in (Qt.Key.Key_Return, Qt.Key.Key_Enter)) or (tabs and key == Qt.Key.Key_Tab):
             self._take()
             return True
         if not self._typing and key != Qt.Key.Key_Shift:
@@ -120,9 +121,14 @@ class Completion(QObject):
         if not listed or [suggestion.name for suggestion in listed] == [self._word]:
             self.list.hide()
             return
-        if listed != self._listed or not self.list.isVisible():
+        if listed != self._listed or not self.list.isVisible() or not self.list.currentIndex().isValid():
             self._fill(listed)
         self._place()
+
+    def show_all(self) -> None:
+        """Lists the names for a field that may stay empty. None is marked, so Enter and Tab take none."""
+        self.offer(asked=True)
+        self._mark(-1)
 
     def _before_cursor(self) -> str:
         if isinstance(self._field, QLineEdit):

@@ -205,6 +205,14 @@ def test_the_plus_adds_an_action_and_a_new_name_makes_its_algorithm(view):
     assert view.document.content.algorithms[-1].name == "latch"
 
 
+def test_an_action_gets_no_event_that_was_only_offered(view):
+    card = state(view.scene, "SHUT")
+    click(view.canvas, card.mapToScene(card.add_button().center()))
+    editor.type_text("latch")
+    editor.press_keys("Tab", "Return")
+    assert actions(view, "SHUT") == [("latch", "")]
+
+
 def test_an_actions_cells_are_edited_in_place(view):
     double_click(view.canvas, action_cell(view.scene, "OPEN", 0, 1))
     type_text(view.canvas, "")

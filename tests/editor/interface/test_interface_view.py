@@ -5,7 +5,7 @@ from blockwright.editor.interface.view import ADAPTERS, INPUTS, INTERNALS, OUTPU
 from blockwright.editor.pictures import svg_text
 from blockwright.model.edits.interfaces import Section
 from support.charts import door
-from support.editor import click, double_click, drag, press_keys, type_text
+from support.editor import click, double_click, drag, open_page, press_keys, switch_view, type_text
 from support.models import subapplication
 
 
@@ -40,6 +40,15 @@ def test_tab_goes_on_to_the_type_which_is_completed(view):
     type_text("lre\n\n")
     [variable] = view.document.content.internals
     assert (variable.name, variable.type_name) == ("wear", "LREAL")
+
+
+def test_tab_leaves_a_type_that_is_whole_though_others_are_listed(view):
+    click(view.buttons[INTERNALS, Section.INTERNALS])
+    for text, keys in (("wear", ["Tab"]), ("INT", ["Tab", "Tab"]), ("200", ["Return"])):
+        type_text(text)
+        press_keys(*keys)
+    [variable] = view.document.content.internals
+    assert (variable.type_name, variable.array_size, variable.initial) == ("INT", "", "200")
 
 
 def test_the_matrix_sets_and_clears_with_by_mouse_and_by_key(view):
@@ -118,3 +127,12 @@ def test_a_subapplication_has_no_matrix(workspace, show, tmp_path):
     )
     assert all(isinstance(column, Column) for column in view.tables[INPUTS].pins.columns)
     assert INTERNALS not in view.tables
+
+
+def test_an_events_heading_has_room_for_its_icon_and_name(window, boiler):
+    open_page(window, boiler / "Controller.fbt")
+    table = switch_view(window, "Interface").tables[INPUTS]
+    place = [getattr(each, "name", "") for each in table.pins.columns].index("pChange")
+    icon, gap, padding = 16, 8, 10
+    text = table.horizontalHeader().fontMetrics().horizontalAdvance("pChange")
+    assert table.columnWidth(place) >= icon + gap + text + padding
