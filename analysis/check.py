@@ -136,7 +136,7 @@ class _Round:
         if not self.asked:
             return {}
         fires, leaves_range = f.can_fire(), f.reachable(Atom(self._system.out_of_range))
-        premises = [f.reachable(premise) for each in self.asked for _, premise in each.premises]
+        premises = [premise.question for each in self.asked for premise in each.premises]
         own = [each.formula for each in self.asked if each.logic is Logic.CTL and engine in _BUILT_IN]
         outside = [each for each in self.asked if each.formula not in own]
         extras = [*premises, *([leaves_range] if self._system.claims else [])]
@@ -180,7 +180,8 @@ class _Round:
             referee.verdict(each, replace(answer, approximations=self._system.approximations), name)
             for each, answer, name in zip(asked, inquiry.answers, inquiry.engines, strict=True)
         )
-        return {verdict.property: verdict for verdict in found if verdict.trace and len(verdict.trace.steps) > 1}
+        shown = (it for it in found if it.trace and len(it.trace.steps) > 1 and referee.lets_time_pass(it.trace))
+        return {verdict.property: verdict for verdict in shown}
 
     def _result(self, formula: Formula) -> bool | float | None:
         return self._answers[formula][0].result
@@ -267,11 +268,7 @@ class _Round:
             cause = "A variable can leave its range" if leaves_range else "It is not known that the ranges hold"
             reason = f"{cause}, and {verdict.engine} sees only what is within them. Check 'AG NOT out_of_range'."
             return Verdict(verdict.property, None, verdict.engine, reason=reason)
-        warnings = [
-            f"'{text}' is never true, so the implication says nothing."
-            for text, premise in asked.premises
-            if self._result(f.reachable(premise)) is False
-        ]
+        warnings = [premise.warning for premise in asked.premises if self._result(premise.question) is False]
         if self._result(f.can_fire()) is None:
             warnings.append("It is not known that any transition can fire.")
         if leaves_range and not any("out_of_range" in each.text.lower() for each in self.asked):

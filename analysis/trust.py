@@ -29,7 +29,7 @@ from blockwright.engine.passes.slicing import completed, sliced
 from blockwright.engine.simulator import allows
 from blockwright.engine.steps import Move, Step
 from blockwright.engine.subject import Subject
-from blockwright.engine.system import System
+from blockwright.engine.system import Actor, System
 from blockwright.engine.walk import walk
 from blockwright.model.code import Loop, Place
 from blockwright.model.diagnostics import InputError
@@ -193,6 +193,15 @@ class Referee:
                 return first
             self._extend(steps, lap)
         raise _Doubt("The loop that was found does not close in the simulator.")
+
+    def lets_time_pass(self, trace: Trace) -> bool:
+        """With exact timers a deadline comes only at rest, so a loop of inputs could keep it off and still be fair."""
+        if trace.loop is None or not self._subject.study.fairness:
+            return True
+        cycle = trace.steps[trace.loop :]
+        due = {command for step in cycle for command in self._interpreter.enabled(step.state)}
+        due -= {step.move.command for step in cycle[1:] if step.move}
+        return not any(self._system.commands[it].actor is Actor.TIME and self._system.commands[it].fair for it in due)
 
     def _require_fair(self, cycle: list[Step]) -> None:
         starved = set.intersection(*(set(self._interpreter.enabled(step.state)) for step in cycle))

@@ -152,11 +152,19 @@ class Logic(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
+class Premise:
+    """What stands before a `->`."""
+
+    question: Formula  # whether it holds anywhere that the implication is judged
+    warning: str  # for if it does not
+
+
+@dataclass(frozen=True, slots=True)
 class Property:
     text: str
     formula: Formula  # of an LTL property that has a CTL equal, that equal
     linear: Formula | None = None  # of an LTL property, the path formula as it was written
-    premises: tuple[tuple[str, Formula], ...] = ()  # what stands before each `->`, with its text
+    premises: tuple[Premise, ...] = ()
     warnings: tuple[str, ...] = ()  # of what it probably does not mean
 
     @property

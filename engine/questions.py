@@ -84,7 +84,8 @@ class _Reading:
         self._system = system
         self._final = final or Atom(FALSE)
         self._paths = Paths(system, self._atom)
-        self._premises: list[tuple[str, Formula]] = []
+        self._premises: list[f.Premise] = []
+        self._depth = 0  # of the temporal operators around what is being read
         self._warnings: list[str] = []
 
     def property(self, tree: s.Expression) -> Property:
@@ -140,7 +141,7 @@ class _Reading:
             case p.Implies(premise, conclusion):
                 assumed = self._formula(premise)
                 if f.is_ctl(assumed):
-                    self._premises.append((self._source(premise.span), assumed))
+                    self._premises.append(self._premise(self._source(premise.span), assumed))
                 return f.either(f.negated(assumed), self._formula(conclusion))
             case p.PathFormula():
                 return self._path_formula(node)
@@ -154,13 +155,26 @@ class _Reading:
                 raise _misuse("A probability or an expectation must be a property of its own.", node)
         return Atom(self.expression(node, truth=True))
 
+    def _premise(self, text: str, formula: Formula) -> f.Premise:
+        if self._depth:
+            return f.Premise(f.reachable(formula), f"'{text}' is never true, so the implication says nothing.")
+        hint = "To ask it of every step, write AG (p -> q)."
+        return f.Premise(formula, f"'{text}' is false in step 0, so the implication says nothing. {hint}")
+
+    @contextmanager
+    def _in_later_steps(self) -> Iterator[None]:
+        self._depth += 1
+        yield
+        self._depth -= 1
+
     def _looks_ahead(self, node: s.Node) -> bool:
         if isinstance(node, p.NamedAtom | p.Transition):
             return not isinstance(self._formula(node), Atom)
         return isinstance(node, p.PathFormula) or any(map(self._looks_ahead, s.children(node)))
 
     def _path_formula(self, node: p.PathFormula) -> Formula:
-        first, *rest = map(self._formula, node.operands)
+        with self._in_later_steps():
+            first, *rest = map(self._formula, node.operands)
         bound = self._bound(node.limit) if node.limit else None
         if node.op == "X" and bound:
             raise _misuse("X is about the next step alone, and takes no bound.", node)
@@ -226,7 +240,8 @@ class _Reading:
         if not optimum and not threshold and (inputs := open_inputs(self._system)):
             message = f"The answer depends on the open inputs ({', '.join(inputs)}), so there is no one number."
             raise _misuse(message, node, f"Ask for {letter}min or {letter}max, or give each input a chance.")
-        operand = self._formula(node.operand)
+        with self._in_later_steps():
+            operand = self._formula(node.operand)
         simple = isinstance(operand, f.Temporal) and all(map(f.is_ctl, f.operands(operand)))
         match letter, operand:
             case "P", _ if simple:

@@ -135,7 +135,9 @@ class Judge:
             case Exists(Until() as until):
                 return self._show(until.right, self._follow(node, self._routes(until).edges(node), edges), edges)
             case Exists(Always(operand, bound)):
-                if bound is None or self.holds(Exists(Always(operand)))[node]:
+                if bound is None or (
+                    self.holds(Exists(Always(operand)))[node] and not self._late(operand, bound, node)
+                ):
                     return self._lasso(self.holds(operand), node, edges)
                 self._outlast(self.holds(operand), bound, node, edges)
         return None
@@ -157,6 +159,13 @@ class Judge:
         commands = self._kripke.commands[self._edges]
         edges += fair_cycle(self._graph, commands, component == component[node], self._duties, node)
         return loop
+
+    def _late(self, operand: Formula, bound: Bound, node: int) -> bool:
+        """Whether a run that ends sees the deadline pass. It says more than a loop in which time stands still."""
+        if not bound.timed:
+            return False
+        lasting = self._graph.dearest(self.holds(operand), self._weights(bound, longest=self._generous))
+        return bool(bound.limit < lasting[node] < ENDLESS)
 
     def _outlast(self, inside: Mask, bound: Bound, node: int, edges: list[int]) -> None:
         graph, weights = self._graph, self._weights(bound, longest=self._generous)

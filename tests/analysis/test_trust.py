@@ -14,8 +14,8 @@ from blockwright.engine.steps import Move
 from blockwright.engine.subject import load
 from blockwright.model.diagnostics import InputError
 from support.checking import TWO_ALU, counter, gate, latch, race, report, results, verdict
-from support.models import basic, composite, service, study
-from support.tools import needs_nusmv, needs_prolog, needs_storm
+from support.models import basic, composite, service, study, subapplication
+from support.tools import TOOLS, needs_nusmv, needs_prolog, needs_storm
 
 BUILT_IN = ["explicit", "solver"]
 ALL = [*BUILT_IN, pytest.param("nusmv", marks=needs_nusmv), pytest.param("prolog", marks=needs_prolog)]
@@ -46,10 +46,24 @@ def spinner_and_latch(folder, settings):
     return study(model, f'semantics = "interleaved"\nstart = ["s.go", "a.S"]\n{settings}')
 
 
-def test_an_enabled_block_is_not_passed_over_for_ever(tmp_path):
-    found = verdict(spinner_and_latch(tmp_path, ""), "AF a@ON")
+@pytest.mark.parametrize("engine", ["explicit", *TOOLS])
+def test_an_enabled_block_is_not_passed_over_for_ever(tmp_path, engine):
+    found = verdict(spinner_and_latch(tmp_path, ""), "AF a@ON", engine=engine)
     assert found.result is True
     assert FAIRNESS in found.assumptions
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+def test_an_export_without_fairness_lets_it_be(tmp_path, tool):
+    assert results(spinner_and_latch(tmp_path, "fairness = false"), "AF a@ON", engine=tool) == [False]
+
+
+def test_a_queue_with_entries_is_served_however_eager_the_environment(tmp_path):
+    latch(tmp_path)
+    model = subapplication(tmp_path, "Top", ["a: Latch"], takes=["go"])
+    settings = 'environment = "eager"\nstart = ["a.S"]\n'
+    assert results(study(model, settings), "AF a@ON") == [True]
+    assert results(study(model, settings + "fairness = false"), "AF a@ON") == [False]
 
 
 @pytest.mark.parametrize("engine", BUILT_IN)
@@ -286,3 +300,20 @@ def test_a_true_says_that_its_execution_model_left_the_faults_out(tmp_path):
 def test_a_number_does_not_claim_to_be_fair(tmp_path):
     found = verdict(spinner_and_latch(tmp_path, ""), "Pmin=? [F a@ON]")
     assert (found.result, found.assumptions) == (0, (ANY_ORDER,))
+
+
+@pytest.mark.parametrize("engine", BUILT_IN)
+def test_an_implication_that_is_judged_only_in_step_0_gets_a_warning(tmp_path, engine):
+    once, always = report(latch(tmp_path), "@ON -> AF @OFF", "AG (@ON -> AF @OFF)", engine=engine).verdicts
+    assert (once.result, always.result) == (True, False)
+    assert "false in step 0" in once.warnings[0]
+
+
+def test_inputs_that_keep_time_from_passing_are_no_counterexample(tmp_path):
+    latch(tmp_path)
+    blocks = ["beat: E_CYCLE DT=T#100ms", "wait: E_DELAY DT=T#250ms", "a: Latch"]
+    wires = ["go -> beat.START", "go -> wait.START", "wait.EO -> a.S", "beat.EO -> a.R"]
+    model = composite(tmp_path, "Top", blocks, wires, takes=["go"])
+    kept, missed = results(model, "AG (go -> AF<=T#250ms wait.EO)", "AG (go -> AF<=T#200ms wait.EO)")
+    assert kept is not False
+    assert missed is False
