@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from blockwright.analysis.budget import MEGABYTE, Budget
-from blockwright.analysis.tools import process
+from blockwright.analysis.tools import prism_paths, process
 from blockwright.analysis.tools.asking import answers
-from blockwright.analysis.tools.probabilistic import TOO_LONG, Question, Result, ask
+from blockwright.analysis.tools.probabilistic import TOO_LONG, Question, Result, Valuation, ask
 from blockwright.analysis.verdicts import Answer
 from blockwright.engine.formulas import Property
 from blockwright.engine.system import System
@@ -33,15 +36,40 @@ def decide(system: System, properties: Sequence[Property], fairness: bool, budge
 
 
 def _solve(executable: str, model: str, questions: Sequence[Question], budget: Budget) -> list[Result]:
-    properties = "".join(f"{question.text};\n" for question in questions if question.text)
+    goals = list(dict.fromkeys(question.goal for question in questions if question.goal))
+    texts = [*(it.text for it in questions if it.text), *(f"filter(exists, {goal})" for goal in goals)]
+    with _running(executable, model, texts, (), budget) as (_, sections, problem):
+        printed = dict(zip(texts, sections, strict=False))
+    reached = [goal for goal in goals if "Result: true" in printed.get(f"filter(exists, {goal})", "")]
+    paths = _paths(executable, model, reached, budget) if reached else {}
+    return [
+        replace(_result(it, printed.get(it.text, ""), problem), path=paths.get(it.goal or ""))
+        if it.text
+        else Result(None, remark=TOO_LONG)
+        for it in questions
+    ]
+
+
+def _paths(executable: str, model: str, goals: Sequence[str], budget: Budget) -> dict[str, list[Valuation] | None]:
+    """In a run of its own, since the graph is worth writing out only if there is a path to find in it."""
+    texts = list(map(prism_paths.listing, ('"init"', *goals)))
+    with _running(executable, model, texts, prism_paths.OPTIONS, budget) as (folder, sections, _):
+        if len(sections) < len(texts) or not all(map(_RESULT.search, sections)):
+            return {}
+        return dict(zip(goals, prism_paths.paths(folder, sections[0], sections[1:]), strict=True))
+
+
+@contextmanager
+def _running(
+    executable: str, model: str, properties: Sequence[str], options: Sequence[str], budget: Budget
+) -> Iterator[tuple[Path, list[str], str]]:
+    """PRISM's folder, what it wrote about each property, and why some may be missing."""
     memory = f"{max(budget.limits.memory // MEGABYTE, 64)}m"
     command = [executable, "model.prism", "model.props", "-explicit", "-javamaxmem", memory, "-javastack", "64m"]
-    command += ["-intervaliter", "-epsilon", str(_PRECISION), "-maxiters", "1000000000"]
-    with process.scratch({"model.prism": model, "model.props": properties}) as folder:
+    command += ["-intervaliter", "-epsilon", str(_PRECISION), "-maxiters", "1000000000", *options]
+    with process.scratch({"model.prism": model, "model.props": "".join(f"{it};\n" for it in properties)}) as folder:
         finished = process.run("PRISM", command, folder, budget, script=True)
-    sections = iter(_CHECKING.split(finished.output)[1:])
-    too_long = Result(None, remark=TOO_LONG)
-    return [_result(it, next(sections, ""), finished.problem) if it.text else too_long for it in questions]
+        yield folder, _CHECKING.split(finished.output)[1:], finished.problem
 
 
 def _result(question: Question, section: str, problem: str) -> Result:
