@@ -57,7 +57,7 @@ def report_page(findings: Findings, materials: Materials, plot: Callable[[Sweep]
         tag("title", f"Safety report: {findings.subject.name}"),
         tag("style", Markup(files(__package__).joinpath("style.css").read_text(encoding="utf-8"))),
     ]
-    header = _header(findings, drawings[0].comment if drawings else "", made)
+    header = _header(findings, materials, made)
     page = tag("html", tag("head", head), tag("body", tag("header", header, contents), tag("main", body)), lang="en")
     return f"<!DOCTYPE html>\n{page}\n"
 
@@ -66,11 +66,12 @@ def _anchor(title: str) -> str:
     return title.split()[0].lower()
 
 
-def _header(findings: Findings, comment: str, made: datetime) -> Content:
+def _header(findings: Findings, materials: Materials, made: datetime) -> Content:
     subject, study, tick = findings.subject, findings.subject.study, findings.system.tick
+    comment = materials.drawings[0].comment if materials.drawings else ""
     facts = {
         "Model": study.model.name,
-        "Study": study.file.name if study.file else "None",
+        "Study": next((each.name for each in materials.sources if each.path == study.file), "None"),
         "Execution model": f"{subject.semantics}" + (f", with a tick of {duration_text(tick)}" if tick else ""),
         "Made": f"{made.astimezone(UTC):%Y-%m-%d %H:%M} UTC",
     }
@@ -165,5 +166,6 @@ def _provenance(findings: Findings, sources: Sequence[Source]) -> Iterator[Conte
     if any(each.unsaved for each in sources):
         yield tag("p.notice", "A file marked unsaved was changed in the editor. Its checksum holds once it is saved.")
     yield tag("p.note", "Blocks of the standard library are part of Blockwright, and its version stands for them.")
-    if text := findings.subject.study.text.strip():
-        yield tag("div.run", tag("h3", "The study, as it is written"), tag("pre", text))
+    study = findings.subject.study
+    if any(each.path == study.file for each in sources):
+        yield tag("div.run", tag("h3", "The study, as it is written"), tag("pre", study.text.strip()))

@@ -58,14 +58,14 @@ class NetworkCanvas(Canvas):
         self.setAccessibleName("Network")
 
     def port_at(self, pointer: Pointer) -> Port | None:
-        """The pin whose glyph or parameter is under the pointer."""
+        """The pin whose glyph, parameter or mark is under the pointer."""
         if self.zoom < READABLE:
             return None
         if isinstance(block := pointer.item, BlockItem):
             inside = pointer.point - block.pos()
             if port := next((port for port, box in block.values.items() if box.contains(inside)), None):
                 return port
-        return self.diagram.port_near(pointer.point, _PIN_REACH)
+        return self.diagram.port_near(pointer.point, _PIN_REACH) or self._view.live.port_marked_at(pointer.point)
 
     # The pointer
 

@@ -58,6 +58,7 @@ class Live(QObject):
         self._states: dict[str, str] = {}
         self._active: set[str] = set()
         self._marks: dict[str, Mapping[str, Mark]] = {}
+        self.notes: Mapping[str, Iterable[str]] = {}  # more lines for a marked name's tooltip, in lower case
         self._overlays: dict[Host, _Overlay] = {}
         self._ports: dict[str, list[Port]] | None = None
         self.travelling: list[tuple[WireItem, QGraphicsEllipseItem]] = []
@@ -86,6 +87,11 @@ class Live(QObject):
         """Layers let several features mark pins without wiping out each other's marks."""
         self._marks[layer] = dict(marks)
         self._show()
+
+    def port_marked_at(self, point: QPointF) -> Port | None:
+        """The pin whose mark is at that point of the scene."""
+        marks = ((port, box, host) for host, overlay in self._overlays.items() for port, box in overlay.marked())
+        return next((port for port, box, host in marks if box.contains(point - host.scenePos())), None)
 
     def send_events(self, outputs: Iterable[str], milliseconds: int = 350) -> None:
         """Let a dot run along each wire of these event outputs."""
@@ -118,7 +124,8 @@ class Live(QObject):
         facts = self._overlays[host].facts
         lines = [f"Now: {text}" for at, text in facts.values if at is port]
         lines += [f"State: {facts.state}"] if port is None and facts.state else []
-        return lines + [mark.value[0] for at, mark in facts.marks if at is port]
+        lines += [mark.value[0] for at, mark in facts.marks if at is port]
+        return lines + list(self.notes.get((port.key.end if port else host.figure.name).lower(), ()))
 
     def _advance(self, share: float) -> None:
         for wire, dot in self.travelling:
@@ -199,6 +206,9 @@ class _Overlay(QGraphicsItem):
         self.pills: list[tuple[QRectF, str]] = []
         self._marks: list[tuple[QRectF, Mark]] = []
         self._bounds = QRectF()
+
+    def marked(self) -> list[tuple[Port, QRectF]]:
+        return [(port, box) for (port, _), (box, _) in zip(self.facts.marks, self._marks, strict=True) if port]
 
     def show_facts(self, facts: _Facts) -> None:
         if facts == self.facts:

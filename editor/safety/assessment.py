@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
@@ -17,7 +17,8 @@ from blockwright.analysis.safety.ranking import Ranking, ranking
 from blockwright.analysis.safety.sweep import Sweep, sweep
 from blockwright.analysis.safety.variation import Axis, Case, settings
 from blockwright.analysis.verdicts import Report, Verdict
-from blockwright.editor.runner import Runner, Task
+from blockwright.editor.checking.options import remembered_limits
+from blockwright.editor.runner import Task
 from blockwright.editor.workspace import explain
 from blockwright.engine.formulas import Logic, Property
 from blockwright.engine.lowering import lower
@@ -25,6 +26,9 @@ from blockwright.engine.questions import resolve
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import System
 from blockwright.model.diagnostics import InputError
+
+if TYPE_CHECKING:
+    from blockwright.editor.window import Window
 
 Result = TypeVar("Result")
 
@@ -47,9 +51,9 @@ class Assessment(QObject):
     changed = Signal()
     _grown = Signal(object, object, object)  # from the worker: its task, the results, and the curve so far
 
-    def __init__(self, runner: Runner, parent: QObject) -> None:
+    def __init__(self, window: Window, parent: QObject) -> None:
         super().__init__(parent)
-        self._runner = runner
+        self._window = window
         self._results: dict[str, Results] = {}
         self._now: tuple[Subject, System | None] | None = None
         self.analysing: tuple[Results, Task] | None = None
@@ -101,24 +105,24 @@ class Assessment(QObject):
             self.analysing[1].cancel()
         results.verdict = results.cut_sets = results.ranking = None
         results.error, subject = "", results.subject
-        has_faults = bool(results.system.faults)
+        has_faults, limits = bool(results.system.faults), remembered_limits(self._window.settings)
 
         def take_verdict(report: Report) -> None:
             results.verdict = report.verdicts[0]
             if has_faults and hazard_of(results.asked):
                 self._stage(
-                    results, "Cut sets", lambda task: cut_sets(subject, text, None, *task.watchers()), take_sets
+                    results, "Cut sets", lambda task: cut_sets(subject, text, limits, *task.watchers()), take_sets
                 )
 
         def take_sets(found: CutSets) -> None:
             results.cut_sets = found
             if results.asked.logic is Logic.MEASURE and results.verdict and results.verdict.result is not None:
                 rank = partial(setattr, results, "ranking")
-                self._stage(results, "Ranking", lambda task: ranking(subject, text, None, *task.watchers()), rank)
+                self._stage(results, "Ranking", lambda task: ranking(subject, text, limits, *task.watchers()), rank)
 
         def decide(task: Task) -> Report:
             progress, cancelled = task.watchers()
-            return check(subject, [text], progress=progress, cancelled=cancelled)
+            return check(subject, [text], limits=limits, progress=progress, cancelled=cancelled)
 
         self._stage(results, "Checking", decide, take_verdict)
 
@@ -136,13 +140,14 @@ class Assessment(QObject):
             self.sweeping[1].cancel()
         results.error = ""
         results.curves.pop(axis.name, None)
+        limits = remembered_limits(self._window.settings)
 
         def work(task: Task) -> Sweep:
             def grown(curve: Sweep) -> None:
                 if not task.cancelled:
                     self._grown.emit(task, results, curve)
 
-            return sweep(results.subject, [text], axis, None, *task.watchers(), on_change=grown)
+            return sweep(results.subject, [text], axis, limits, *task.watchers(), on_change=grown)
 
         self.sweeping = results, self._start(results, "Sweep", work, lambda curve: _keep(results, curve))
         self.changed.emit()
@@ -158,7 +163,7 @@ class Assessment(QObject):
             results.error = explain(error)
             self.changed.emit()
 
-        task = self._runner.start(title, work, succeed, fail)
+        task = self._window.runner.start(title, work, succeed, fail)
         task.finished.connect(self._retire)
         return task
 

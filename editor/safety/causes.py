@@ -5,20 +5,20 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, Qt, Signal
-from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtGui import QPainter, QPalette
+from PySide6.QtWidgets import QGridLayout, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from blockwright.analysis.report.wording import kind_text, members_text, rounded_text, share_text
-from blockwright.editor.theme import faded, icon, theme, ui_font
-from blockwright.editor.trees import Row, Tree
+from blockwright.editor.theme import faded, icon, theme
+from blockwright.editor.trees import Tree
 from blockwright.editor.widgets import button, column, label, plain_tip, row
 
 if TYPE_CHECKING:
     from blockwright.analysis.safety.cutsets import CutSet, CutSets
     from blockwright.analysis.safety.ranking import Ranking
 
-_SHARE = Qt.ItemDataRole.UserRole
-_FIGURE_WIDTH = 62
+_SHARE = _GRAVE = Qt.ItemDataRole.UserRole
+_FIGURE_WIDTH = 84
 
 
 class _Bars(QStyledItemDelegate):
@@ -36,16 +36,32 @@ class _Bars(QStyledItemDelegate):
             painter.fillRect(track, theme.colors.accent if share >= 0 else theme.colors.warning)
 
 
+class _GraveInRed(QStyledItemDelegate):
+    def initStyleOption(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> None:
+        super().initStyleOption(option, index)
+        if index.sibling(index.row(), 0).data(_GRAVE):
+            option.font.setBold(index.column() < 2)
+            option.palette.setColor(QPalette.ColorRole.Text, theme.colors.error)
+
+    def paint(
+        self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        if index.sibling(index.row(), 0).data(_GRAVE):  # under a style sheet, an item's own background is not drawn
+            painter.fillRect(option.rect, theme.colors.error_fill)
+        super().paint(painter, option, index)
+
+
 class Causes(QWidget):
     replay_requested = Signal(object)  # a CutSet
 
     def __init__(self) -> None:
         super().__init__()
         self.sets: Tree[CutSet] = Tree("Faults", "Kind", "Hazard at")
+        self._listed: CutSets | None = None
         self.ranks: Tree[str] = Tree("Fault", "Without it", "Change")
         self.sets_note, self.ranks_note = label(role="muted", wrap=True), label(role="muted", wrap=True)
         self.replay = button("Replay", self._replay_current, "play-outline")
-        self.replay.setToolTip("Open the selected cut set's run in the debugger")
+        self.replay.setToolTip("Open the run of the selected cut set, or of the first, in the debugger")
         for tree, name, wide in ((self.sets, "Cut sets", 0), (self.ranks, "Ranking", 2)):
             tree.setAccessibleName(name)
             tree.setRootIsDecorated(False)
@@ -53,32 +69,34 @@ class Causes(QWidget):
             tree.header().setMinimumSectionSize(84)
             tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
             tree.header().setSectionResizeMode(wide, QHeaderView.ResizeMode.Stretch)
-        self.sets.setItemDelegate(QStyledItemDelegate(self))
+        self.sets.setItemDelegate(_GraveInRed(self))
         self.ranks.setItemDelegate(_Bars(self))
         self.sets.opened.connect(self._replay_current)
-        heading = label("RANKING", "section")
-        heading.setMinimumHeight(self.replay.sizeHint().height())
-        left = column(row(label("MINIMAL CUT SETS", "section"), None, self.replay), self.sets, self.sets_note)
-        both = row(left, column(heading, self.ranks, self.ranks_note), spacing=24)
-        both.setContentsMargins(0, 8, 0, 0)
-        both.setStretch(0, 1)
-        both.setStretch(1, 1)
-        self.setLayout(both)
+        self.sets.setMinimumHeight(80)
+        grid = QGridLayout(self, horizontalSpacing=24, verticalSpacing=2)
+        grid.setContentsMargins(0, 8, 0, 0)
+        titled = row(column(label("MINIMAL CUT SETS", "section"), self.sets_note, spacing=2), self.replay)
+        titled.setStretch(0, 1)
+        grid.addLayout(titled, 0, 0)
+        grid.addLayout(column(label("RANKING", "section"), self.ranks_note, None, spacing=2), 0, 1)
+        for at, tree in enumerate((self.sets, self.ranks)):
+            grid.addWidget(tree, 1, at)
+            grid.setColumnStretch(at, 1)
+        grid.setRowStretch(1, 1)
 
     def show_cut_sets(self, found: CutSets | None, note: str) -> None:
         """`note` stands in for what was not found."""
-        self.sets.clear()
         self.sets_note.setText(found.summary if found else note)
+        if found is not None and found is self._listed:
+            return  # the selection stays while other results come in
+        self._listed = found
+        self.sets.clear()
         for each in found.sets if found else ():
             grave = len(each.faults) <= 1
             mark = icon("alert-octagon", "error") if grave else icon("set-center", "muted")
             tip = "\n".join(f"{name} strikes in tick {at}" for name, at in zip(each.faults, each.strikes, strict=True))
             cells = members_text(each), kind_text(each), f"tick {each.trace.steps[-1].number:,}"
-            line = self.sets.add(None, each, mark, *cells, tip=tip)
-            for at in (0, 1) if grave else ():
-                line.setForeground(at, theme.colors.error)
-                line.setFont(at, ui_font(self.font().pixelSize(), bold=True))
-        self.sets.select_first()
+            self.sets.add(None, each, mark, *cells, tip=tip).setData(0, _GRAVE, grave)
         self.replay.setEnabled(self.sets.topLevelItemCount() > 0)
 
     def show_ranking(self, found: Ranking | None, note: str) -> None:
@@ -87,13 +105,13 @@ class Causes(QWidget):
         self.ranks.clear()
         self.ranks_note.setText("The result again, with each fault in turn taken out." if found else note)
         for each in found.faults if found else ():
-            line = Row(each.fault, [each.fault, rounded_text(each.without), share_text(each)])
+            cells = each.fault, rounded_text(each.without), share_text(each)
+            line = self.ranks.add(None, each.fault, icon("flash-outline", "warning"), *cells)
             line.setToolTip(
                 1, plain_tip(f"{value_text(each.without)}\n{precision_text(each.without) or each.without.reason}")
             )
             line.setData(2, _SHARE, each.share)
-            self.ranks.addTopLevelItem(line)
 
     def _replay_current(self) -> None:
-        if chosen := self.sets.value(self.sets.currentItem()):
+        if chosen := self.sets.value(self.sets.currentItem() or self.sets.topLevelItem(0)):
             self.replay_requested.emit(chosen)

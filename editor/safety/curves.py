@@ -77,6 +77,7 @@ class Curves(QWidget):
             from blockwright.editor.safety.plot import Plot  # pyqtgraph is slow to import
 
             self.plot = Plot()
+            self.plot.widget.setMinimumHeight(150)
             self._column.insertWidget(1, self.plot.widget, 1)
         if self.plot:
             self.plot.widget.setVisible(curve is not None)

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from blockwright.analysis.report.wording import duration_text
@@ -65,7 +66,7 @@ class FaultDialog(FormDialog):
         self.at, self.name = QLineEdit(", ".join(fault.at), placeholderText="block.output"), QLineEdit(name)
         self.stuck = QLineEdit(fault.stuck or "")
         likelihood = fault.rate if fault.probability is None else fault.probability
-        self.likelihood = QLineEdit(repr(likelihood) if name else "", placeholderText="1e-4")
+        self.likelihood = QLineEdit(repr(likelihood) if name else "", placeholderText="Such as 1e-4")
         self.unit = QComboBox()
         self.unit.addItems([PER_TICK, PER_HOUR])
         self.unit.setCurrentText(PER_TICK if fault.rate is None else PER_HOUR)
@@ -103,6 +104,7 @@ class FaultDialog(FormDialog):
             field.setAccessibleName(caption)
             title = label(caption)
             title.setContentsMargins(0, 4, 0, 0)
+            title.setAlignment(Qt.AlignmentFlag.AlignTop)
             form.addRow(title, column(row(field, *beside), *filter(None, [hint]), spacing=3))
         return form
 

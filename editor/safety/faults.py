@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QMenu
 
+from blockwright.analysis.report.wording import effect_text, likelihood_text
 from blockwright.editor.debugger.feature import debugger_of
 from blockwright.editor.debugger.places import Places, runnable_root
 from blockwright.editor.debugger.run import Run
@@ -30,7 +31,7 @@ from blockwright.model.edits.edit import combine
 from blockwright.model.edits.faults import remove_fault
 from blockwright.model.elements import Event, Variable
 from blockwright.model.files.document import Document
-from blockwright.model.study import Study
+from blockwright.model.study import Fault, Study
 
 if TYPE_CHECKING:
     from blockwright.editor.window import Window
@@ -142,10 +143,11 @@ class Faults(QObject):
         view, self._sites = self.window.pages.view, {}
         if isinstance(view, NetworkView) and (model := runnable_root(view.trail)):
             with suppress(InputError):
-                if not self._workspace.read_only(model) and self._workspace.studies.study(model).faults:
+                if not self._workspace.read_only(model) and (faults := self._workspace.studies.study(model).faults):
                     subject = self._workspace.studies.subject(model)
                     instance = Places(self._workspace, model, subject).instance_at(view.trail)
                     self._sites = {} if instance is None else fault_sites(subject, instance)
+            view.live.notes = {site: [_note(it, faults[it]) for it in names] for site, names in self._sites.items()}
         self._mark()
 
     def _mark(self) -> None:
@@ -179,6 +181,10 @@ def fault_sites(subject: Subject, instance: str) -> dict[str, list[str]]:
 
 def _outputs_by_fault(study: Study) -> dict[str, list[str]]:
     return {name: [path.lower() for path in fault.at] for name, fault in study.faults.items()}
+
+
+def _note(name: str, fault: Fault) -> str:
+    return f"{name}: {effect_text(fault)}, {likelihood_text(fault)}"
 
 
 def _has_failed(run: Run, name: str) -> bool:

@@ -58,7 +58,7 @@ def show_causes(window: Window, text: str) -> None:
 
     _show(window)
     if isinstance(view := window.pages.view, SafetyView):
-        view.hazard.setCurrentText(text)
+        view.hazard.setText(text)
         view.tabs.setCurrentWidget(view.causes)
         view.analyse()
 

@@ -17,6 +17,7 @@ from blockwright.analysis.report.findings import Findings, Request, gather
 from blockwright.analysis.report.page import Materials, report_page
 from blockwright.analysis.report.sources import Drawing, sources_of
 from blockwright.editor.canvas.drawing import pen
+from blockwright.editor.checking.options import remembered_limits
 from blockwright.editor.dialogs import ask, choose_new_file, sentences
 from blockwright.editor.navigation import Stop, Trail, follow, inside, parts_of
 from blockwright.editor.network.scene import NetworkScene
@@ -154,7 +155,7 @@ def _make_report(window: Window, model: Document, output: Path) -> None:
     except InputError as error:
         window.report(title, error)
         return
-    request, plotted = Request(subject, subject.study.properties), {}
+    request, plotted = Request(subject, subject.study.properties, limits=remembered_limits(window.settings)), {}
     for view in window.pages.views():
         if view.document is model and (assessment := view.findChild(Assessment)):
             assessment.follow(subject)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QLayout, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QLayout, QSplitter, QTabWidget, QWidget
 
 from blockwright.analysis.report.axes import suggested_axis
 from blockwright.analysis.report.wording import members_text, odds_text
@@ -16,6 +16,7 @@ from blockwright.analysis.results import precision_text, value_text
 from blockwright.analysis.safety.cutsets import CutSet
 from blockwright.analysis.safety.hazards import hazard_of
 from blockwright.analysis.safety.variation import HORIZON, variables
+from blockwright.editor.checking.writing import vocabulary
 from blockwright.editor.debugger.feature import debugger_of
 from blockwright.editor.debugger.places import Places
 from blockwright.editor.dialogs import choose_new_file
@@ -24,14 +25,26 @@ from blockwright.editor.safety.assessment import Assessment, Results
 from blockwright.editor.safety.causes import Causes
 from blockwright.editor.safety.curves import Curves, save_curve
 from blockwright.editor.safety.faults import Faults
+from blockwright.editor.safety.hazard import EXAMPLE, HazardField
 from blockwright.editor.safety.reporting import ask_for_report, folder_for
 from blockwright.editor.safety.table import FaultTable
-from blockwright.editor.text.completion import Completion, Suggestion
+from blockwright.editor.text.completion import Suggestion
 from blockwright.editor.view import View
-from blockwright.editor.widgets import ElidedLabel, button, column, label, plain_tip, row, surface, tool_button
+from blockwright.editor.widgets import (
+    ElidedLabel,
+    button,
+    column,
+    label,
+    plain_tip,
+    row,
+    scrolling,
+    surface,
+    tool_button,
+)
 from blockwright.editor.workspace import explain
+from blockwright.engine.debug.channels import telling_first
 from blockwright.engine.formulas import Logic
-from blockwright.engine.paths import names
+from blockwright.engine.script import fault_column
 from blockwright.engine.subject import Subject
 from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.edits import texts
@@ -42,7 +55,7 @@ from blockwright.model.study import Semantics, Study
 if TYPE_CHECKING:
     from blockwright.editor.window import Window
 
-_EXAMPLE = "P=? [F<=100 controller@ALARM]"
+_FIRST_PLOTS = 3  # beside a cut set's faults
 
 
 class SafetyView(View[Document]):
@@ -51,10 +64,10 @@ class SafetyView(View[Document]):
         self._window = window
         self._subject: Subject | None = None
         self._suggested: object = None
-        self.assessment = Assessment(window.runner, self)
+        self.assessment = Assessment(window, self)
         self.assessment.changed.connect(self._show_results)
         self.table = FaultTable(self.workspace, document, faults)
-        self.hazard = QComboBox(editable=True, minimumContentsLength=20, insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        self.hazard = HazardField(self._vocabulary)
         self.result, self.remark = label(role="title"), label(role="muted", wrap=True)
         self.refusal = label(role="error", wrap=True)
         self.causes, self.curves = Causes(), Curves(self.plot, self._save_curve)
@@ -75,7 +88,7 @@ class SafetyView(View[Document]):
         splitter.addWidget(self._lower())
         splitter.setStretchFactor(1, 1)
         splitter.setSizes([205, 420])
-        self.setLayout(column(self._notice, splitter, spacing=0))
+        self.setLayout(column(self._notice, scrolling(splitter), spacing=0))
         self.setFocusProxy(self.table)
         self.workspace.document_closed.connect(self._note_closed)
         self.refresh()
@@ -87,21 +100,14 @@ class SafetyView(View[Document]):
         return _padded(heading, self.table)
 
     def _lower(self) -> QWidget:
-        field = self.hazard.lineEdit()
-        assert field
-        field.setPlaceholderText(f"A property, such as {_EXAMPLE}")
-        field.returnPressed.connect(self.analyse)
-        self.hazard.setCompleter(None)  # type: ignore[arg-type]
-        self.hazard.setAccessibleName("Hazard")
-        self.hazard.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.hazard.currentTextChanged.connect(self._follow_hazard)
-        Completion(field, self._vocabulary)
+        self.hazard.returnPressed.connect(self.analyse)
+        self.hazard.textChanged.connect(self._follow_hazard)
         analyse = button("Analyse", self.analyse, "magnify", primary=True)
         report = button("Report…", partial(ask_for_report, self._window, self.document), "file-chart-outline")
         asking = row(label("Hazard", "heading"), self.hazard, analyse, report, spacing=10)
         asking.setStretch(1, 1)
         self.result.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.result.setMinimumHeight(38)
+        self.remark.setMinimumHeight(38)
         answer = row(self.result, self.remark, spacing=14)
         answer.setStretch(1, 1)
         return _padded(asking, self.refusal, answer, self.tabs)
@@ -123,8 +129,8 @@ class SafetyView(View[Document]):
         self.table.show_study(study, self._subject)
         self.assessment.follow(self._subject)
         if self._subject:
-            self._offer_hazards(study)
             self.curves.offer([HORIZON, *(name for name in variables(self._subject) if name != HORIZON)])
+            self._offer_hazards(study)
         self._follow_hazard()
 
     def _offer_hazards(self, study: Study) -> None:
@@ -134,36 +140,18 @@ class SafetyView(View[Document]):
             with suppress(InputError):
                 asked.append(self.assessment.resolved(text))
         ranked = sorted(filter(hazard_of, asked), key=lambda each: each.logic is not Logic.MEASURE)
-        offered, before = (
-            [each.text for each in ranked],
-            [self.hazard.itemText(at) for at in range(self.hazard.count())],
-        )
-        if offered != before:
-            typed = self.hazard.currentText()
-            self.hazard.blockSignals(True)
-            self.hazard.clear()
-            self.hazard.addItems(offered)
-            if typed in offered:
-                self.hazard.setCurrentIndex(offered.index(typed))
-            elif typed and typed not in before:
-                self.hazard.setEditText(typed)
-            self.hazard.blockSignals(False)
+        self.hazard.offer([each.text for each in ranked])
 
-    @property
-    def _asked(self) -> str:
-        return self.hazard.currentText().strip()
-
-    def _vocabulary(self, before: str) -> list[Suggestion]:
+    def _vocabulary(self) -> list[Suggestion]:
         with suppress(InputError):
-            known = names(self.assessment.system()) if self._subject else []
-            return [Suggestion(name[len(before) :]) for name in known if name.lower().startswith(before.lower())]
+            return vocabulary(self.assessment.system()) if self._subject else []
         return []
 
     def _follow_hazard(self) -> None:
         self.refusal.hide()
-        if self.hazard.findText(self._asked) >= 0 and self._suggested != self._asked:
-            self._suggested = self._asked
-            results = self.assessment.results(self._asked)
+        if self.hazard.asked in self.hazard.offered and self._suggested != self.hazard.asked:
+            self._suggested = self.hazard.asked
+            results = self.assessment.results(self.hazard.asked)
             if results and results.curves:
                 self.curves.show_axis(list(results.curves.values())[-1].axis)
             else:
@@ -172,18 +160,18 @@ class SafetyView(View[Document]):
 
     def _suggest_axis(self) -> None:
         """A curve that was plotted before comes back with its own range."""
-        name, results = self.curves.name.currentText(), self.assessment.results(self._asked)
+        name, results = self.curves.name.currentText(), self.assessment.results(self.hazard.asked)
         with suppress(InputError):
             if results and name in results.curves:
                 results.curves[name] = results.curves.pop(name)
                 self.curves.show_axis(results.curves[name].axis)
                 self._show_results()
             elif self._subject and name in variables(self._subject):
-                asked = self.assessment.resolved(self._asked)
+                asked = self.assessment.resolved(self.hazard.asked)
                 self.curves.show_axis(suggested_axis(self._subject, asked, name, fine=True))
 
     def _show_results(self) -> None:
-        assessment, results = self.assessment, self.assessment.results(self._asked)
+        assessment, results = self.assessment, self.assessment.results(self.hazard.asked)
         analysing, sweeping = (bool(job and job[0] is results) for job in (assessment.analysing, assessment.sweeping))
         verdict = results.verdict if results else None
         if verdict:
@@ -194,11 +182,12 @@ class SafetyView(View[Document]):
                 *verdict.warnings,
             ]
             self.remark.setText(" ".join(filter(None, sentences)) or f"Engine: {verdict.engine}.")
-        elif assessment.is_stale(self._asked):
+        elif assessment.is_stale(self.hazard.asked):
             self.remark.setText("The model or its faults have changed. Press Analyse for results that hold now.")
         else:
             self.remark.setText("Checking…" if analysing else "Press Analyse for the result and what drives it.")
-        self.result.setText(value_text(verdict) if verdict else "–")
+        self.result.setText(value_text(verdict) if verdict else "")
+        self.result.setVisible(verdict is not None)
         self.result.setToolTip(plain_tip("\n".join(verdict.assumptions)) if verdict else "")
         if results and results.error:
             self._refuse(results.error)
@@ -227,7 +216,7 @@ class SafetyView(View[Document]):
         axis = self.curves.axis
         try:
             text = self._adopt_hazard()
-            if not (axis.first and axis.last):
+            if not (axis.first or axis.last):
                 self._suggest_axis()
                 axis = self.curves.axis
             self.curves.show_axis(axis)
@@ -237,16 +226,16 @@ class SafetyView(View[Document]):
 
     def _adopt_hazard(self) -> str:
         """One that was typed here joins the study's properties, and so the report."""
-        text = self._asked
+        text = self.hazard.asked
         self.refusal.hide()
         if self._subject is None:
             raise refusal("bad-study", self.notice_text.text())
+        if self.hazard.select_gap():
+            raise refusal("property", "Type the hazard's condition in place of the dots.")
         if not text:
-            raise refusal("property", f"Type a property first, such as {_EXAMPLE}.")
+            raise refusal("property", f"Type a property first, such as {EXAMPLE}.")
         if not hazard_of(self.assessment.resolved(text)):
-            raise refusal(
-                "property", "This property names no hazard to be reached.", f"Ask for one such as {_EXAMPLE}."
-            )
+            raise refusal("property", "This property names no hazard to be reached.", f"Ask for one such as {EXAMPLE}.")
         properties, study = self._subject.study.properties, self.workspace.studies.text(self.document)
         if text not in properties and self.apply(
             texts.set_key(study, keys_in(study, "properties"), [*properties, text])
@@ -259,12 +248,17 @@ class SafetyView(View[Document]):
         self.apply(texts.set_key(study, keys_in(study, "semantics"), str(Semantics.SYNC)))
 
     def _replay(self, cut_set: CutSet) -> None:
-        if results := self.assessment.results(self._asked):
+        if results := self.assessment.results(self.hazard.asked):
             moves, title = [step.move for step in cut_set.trace.steps[1:]], f"Cut set: {members_text(cut_set)}"
             Places(self.workspace, self.document, results.subject).show("")
             if page := self._window.pages.current:
                 self.workspace.go(Target(page.trail, view="Network" if network_of(page.trail.end.subject) else "Chart"))
-            debugger_of(self._window).open_run(self.document, results.subject, cut_set.trace.system, moves, title)
+            debugger = debugger_of(self._window)
+            setup = debugger.setup_of(self.document)
+            telling = [channel.name for channel in telling_first(cut_set.trace.system, results.asked.text)]
+            others = [name for name in setup.plotted or telling[:_FIRST_PLOTS] if not name.startswith("failed(")]
+            setup.plotted = [*map(fault_column, cut_set.faults), *others]
+            debugger.open_run(self.document, results.subject, cut_set.trace.system, moves, title)
 
     def _save_curve(self) -> None:
         def write(path: Path) -> None:

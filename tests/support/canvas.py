@@ -67,6 +67,8 @@ def type_text(canvas, text, enter=True):
 
 def choose(canvas, point, *labels):
     """Open the context menu at that point, and click through the entries with these labels."""
+    # A menu ignores a click just where the pointer was when it opened, which may be where the last one left it.
+    QTest.mouseMove(canvas.viewport(), canvas.mapFromScene(point))
     click(canvas, point, RIGHT)
     menu = canvas.menu
     for label in labels:

@@ -1,9 +1,9 @@
 import pytest
-from PySide6.QtCore import QPoint
-from PySide6.QtTest import QTest
+from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
 
 from blockwright.editor.debugger.feature import debugger_of
+from blockwright.editor.network.tips import tip_for
 from blockwright.editor.safety.dialog import PER_HOUR
 from blockwright.editor.safety.table import REPAIR
 from blockwright.model.study import Fault, Semantics
@@ -46,7 +46,7 @@ def marks(view, end):
     QApplication.processEvents()
     port = view.scene.port(end, True) if "." in end else None
     facts = view.live.facts_at(port.host if port else view.scene.block(end), port)
-    return [fact for fact in facts if "fail" in fact]
+    return [fact for fact in facts if fact in ("Can fail", "Has failed")]
 
 
 def entries(view, point):
@@ -120,9 +120,12 @@ def test_an_event_is_lost_at_a_rate_and_the_study_turns_to_sync_in_the_same_step
     assert (study_of(window).faults, study_of(window).semantics) == ({}, None)
 
 
-def test_a_fault_is_edited_into_a_common_cause_and_removed_from_its_pin(window, voter):
+def test_a_fault_is_edited_into_a_common_cause_and_removed_from_its_badge(window, voter):
     view = open_page(window, voter).view
-    canvas.choose(view.canvas, output(view, "left.ok"), "Edit Fault left…")
+    badge = output(view, "left.ok") + QPointF(17, 0)
+    port = view.scene.port("left.ok", True)
+    assert "left: Stuck at FALSE, 0.01 in each tick" in tip_for(port.host, port, view.live)
+    canvas.choose(view.canvas, badge, "Edit Fault left…")
     form = dialog(window)
     fill(form.at, "left.ok, right.ok")
     fill(form.name, "power\n")
@@ -219,7 +222,6 @@ def test_a_fault_is_struck_and_repaired_at_its_pin(window, running):
     assert (failed(window), marks(running, "left.ok")) == (["left"], ["Has failed"])
     trigger(window, "Step")
     assert debugger_of(window).run.session.value("voter.first") is False
-    QTest.mouseMove(window, QPoint(1, 1))  # a menu ignores a click just where the pointer was when it opened
     canvas.choose(running.canvas, output(running, "left.ok"), "Repair left")
     assert (failed(window), marks(running, "left.ok")) == ([], ["Can fail"])
 

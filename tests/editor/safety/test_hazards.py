@@ -1,13 +1,14 @@
 import csv
 
 import pytest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolButton
 
 from blockwright.editor.debugger.feature import debugger_of
 from blockwright.editor.safety.feature import show_causes
 from blockwright.editor.theme import theme
 from blockwright.editor.workbench.status import Progress
 from blockwright.model.edits import texts
+from support import canvas
 from support.editor import (
     answer,
     click,
@@ -22,7 +23,9 @@ from support.editor import (
     switch_view,
     tree_items,
     trigger,
+    type_text,
 )
+from support.networks import output
 from support.tools import needs_storm
 
 POWER = '\n[faults.power]\nat = ["left.ok", "right.ok"]\nstuck = "FALSE"\nprobability = 0.001\n'
@@ -68,7 +71,10 @@ def test_analyse_gives_the_number_the_cut_sets_and_the_ranking_while_they_hold(w
         ["power", "Single point of failure"],
         ["left + right", "2 faults together"],
     ]
-    assert [item.foreground(0).color() == theme.colors.error for item in tree_items(view.causes.sets)] == [True, False]
+    sets = view.causes.sets
+    picture = sets.viewport().grab().toImage()
+    fills = [picture.pixelColor(sets.visualItemRect(item).bottomRight()) for item in tree_items(sets)]
+    assert fills == [theme.colors.error_fill, theme.colors.panel]
     ranks = cells(view.causes.ranks)
     assert [row[0] for row in ranks] == ["left", "right", "power"]
     assert ranks[2][1] == f"{blind():.4g}"
@@ -78,7 +84,7 @@ def test_analyse_gives_the_number_the_cut_sets_and_the_ranking_while_they_hold(w
     window.workspace.apply(texts.set_text(study, f"# Only a remark\n{study.text}"))
     assert len(cells(view.causes.sets)) == 2
     window.workspace.apply(texts.set_key(study, ("faults", "power", "probability"), 0.5))
-    assert (view.result.text(), cells(view.causes.sets), cells(view.causes.ranks)) == ("–", [], [])
+    assert (view.result.text(), cells(view.causes.sets), cells(view.causes.ranks)) == ("", [], [])
     assert "changed" in view.remark.text()
     press_keys("Ctrl+Z")
     assert float(view.result.text()) == pytest.approx(blind(power=0.001))
@@ -86,9 +92,9 @@ def test_analyse_gives_the_number_the_cut_sets_and_the_ranking_while_they_hold(w
 
 def test_a_typed_hazard_joins_the_study_and_its_cut_set_is_replayed(window, voter, settle):
     view = safety_tab(window, voter)
-    fill(view.hazard.lineEdit(), "AG NOT (voter@BLIMD)\n")
+    fill(view.hazard, "AG NOT (voter@BLIMD)\n")
     assert "BLIND" in view.refusal.text()
-    fill(view.hazard.lineEdit(), "AG NOT (voter@BLIND)\n")
+    fill(view.hazard, "AG NOT (voter@BLIND)\n")
     settle()
     assert window.workspace.studies.study(view.document).properties[-1] == "AG NOT (voter@BLIND)"
     assert (view.result.text(), view.refusal.isVisible()) == ("false", False)
@@ -100,11 +106,32 @@ def test_a_typed_hazard_joins_the_study_and_its_cut_set_is_replayed(window, vote
     assert run.session.value("failed(left)")
     assert run.session.value("failed(right)")
 
+    assert run.setup.plotted[:2] == ["failed(left)", "failed(right)"]
+    network = window.pages.view
+    canvas.choose(network.canvas, output(network, "left.ok"), "Repair left")
+    session = debugger_of(window).run.session
+    assert (session.value("failed(left)"), session.value("failed(right)")) == (False, True)
+
     debugger_of(window).stop()
     show_causes(window, "AG NOT failed(right)")
     settle()
     press_button(view, "Replay")
     assert debugger_of(window).run.title == "Cut set: right"
+
+
+def test_the_field_offers_the_studys_hazards_templates_and_names(window, boiler):
+    view = safety_tab(window, boiler / "Boiler.fbt")
+    assert view.hazard.text() == "Pmax=? [F<=100 controller@ALARM]"
+    click(view.hazard.findChild(QToolButton))
+    trigger(QApplication.activePopupWidget(), "AG NOT controller@ALARM")
+    assert view.hazard.text() == "AG NOT controller@ALARM"
+    press_keys("Alt+Down")
+    trigger(QApplication.activePopupWidget(), "How Likely Within 100 Steps")
+    press_keys("Return")
+    assert "in place of the dots" in view.refusal.text()
+    type_text("controller@AL")
+    press_keys("Tab")
+    assert view.hazard.text() == "P=? [F<=100 controller@ALARM]"
 
 
 @needs_storm
