@@ -46,7 +46,7 @@ class Budget:
         cancelled: Callable[[], bool] | None = None,
     ) -> None:
         self.limits = limits or Limits()
-        self._progress = progress
+        self.progress = progress
         self.cancelled = cancelled or (lambda: False)
         self._began = self.limits.clock()
         self._deadline = self._began + self.limits.seconds
@@ -59,7 +59,7 @@ class Budget:
 
     def share(self, part: float, seconds: float = math.inf) -> Budget:
         """A budget for one attempt: a part of the time that remains, and at most so many seconds."""
-        attempt = Budget(self.limits, self._progress, self.cancelled)
+        attempt = Budget(self.limits, self.progress, self.cancelled)
         attempt._began = self._began
         attempt._deadline = self.limits.clock() + min(seconds, self.remaining * part)
         return attempt
@@ -67,9 +67,9 @@ class Budget:
     def poll(self, engine: str, text: str, states: int = 0, memory: int = 0) -> None:
         """Tells of the progress, and raises `Stopped` at a limit. An engine calls it several times a second."""
         now = self.limits.clock()
-        if self._progress and now - self._reported >= _REPORT_EVERY:
+        if self.progress and now - self._reported >= _REPORT_EVERY:
             self._reported = now
-            self._progress(Progress(engine, text, now - self._began, states))
+            self.progress(Progress(engine, text, now - self._began, states))
         if self.cancelled():
             raise Stopped("The check was cancelled.")
         if now >= self._deadline:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from blockwright.analysis.budget import Budget, Limits, Progress, Stopped
 from blockwright.analysis.builtin import Inquiry
-from blockwright.analysis.check import check
 from blockwright.analysis.enforcement.agreement import agreement, fill_levels
 from blockwright.analysis.enforcement.claims import Claim, Proof, Proofs
 from blockwright.analysis.enforcement.monitor import Monitor
+from blockwright.analysis.enforcement.progress import progress_of, verdicts_on
 from blockwright.analysis.enforcement.sampling import refutations
 from blockwright.analysis.trust import Referee, without_fairness
 from blockwright.analysis.verdicts import EngineName, Verdict
@@ -71,11 +71,12 @@ def prove(
         share = budget.share(1 / (len(contracts) - position + bool(application)))
         for proof in _of_block(contract, block, semantics, share.share(0.6 if application else 1)):
             if application and proof.verdict.result is not True and _depends_on_senders(proof.claim, semantics):
-                inside = [_in_application(proof.claim, contract, application, it.path, share, progress) for it in own]
+                inside = [_in_application(proof.claim, contract, application, it.path, share) for it in own]
                 proof = min(inside, key=lambda it: [False, None, True].index(it.verdict.result))
             proofs.append(proof)
     if application:
-        proofs.append(_progress(application, before, enforcers, budget, progress))
+        verdict = progress_of(application, before, enforcers, budget)
+        proofs.append(Proof(Claim.PROGRESS, "", verdict, application, True))
     return Proofs(tuple(proofs), semantics)
 
 
@@ -181,24 +182,10 @@ def _overflow_reason(contract: Contract) -> str:
     return f"An action is dropped, because {contract.capacity} are held already."
 
 
-def _limits_within(budget: Budget) -> Limits:
-    return replace(budget.limits, seconds=round(budget.remaining, 1))
-
-
-def _in_application(
-    claim: Claim,
-    contract: Contract,
-    application: Subject,
-    instance: str,
-    budget: Budget,
-    progress: Callable[[Progress], None] | None,
-) -> Proof:
+def _in_application(claim: Claim, contract: Contract, application: Subject, instance: str, budget: Budget) -> Proof:
     budget = budget.share(0.5)
     if claim is Claim.NO_OVERFLOW:
-        asked = [f"AG {instance}.dropped = 0"]
-        (verdict,) = check(
-            application, asked, EngineName.AUTO, _limits_within(budget), progress, budget.cancelled
-        ).verdicts
+        (verdict,) = verdicts_on(application, [f"AG {instance}.dropped = 0"], budget)
         reason = _overflow_reason(contract) if verdict.result is False else verdict.reason
         verdict = replace(verdict, reason=reason, title=claim.title_for(contract.name))
     else:
@@ -207,45 +194,3 @@ def _in_application(
     return Proof(
         claim, contract.name, replace(verdict, title=f"{verdict.title} in {application.name}"), application, True
     )
-
-
-def _progress(
-    application: Subject,
-    before: Subject | None,
-    enforcers: Sequence[str],
-    budget: Budget,
-    progress: Callable[[Progress], None] | None,
-) -> Proof:
-    """An enforcer that goes on discarding while all else stands still is no progress, so its own steps do not count."""
-
-    def ask(subject: Subject, texts: Sequence[str], part: float) -> tuple[Verdict, ...]:
-        limits = _limits_within(budget.share(part))
-        return check(subject, texts, EngineName.AUTO, limits, progress, budget.cancelled).verdicts if texts else ()
-
-    def blocks(subject: Subject) -> list[str]:
-        return [
-            node.path for node in Flat(subject.root).nodes.values() if node.has_chart and node.path not in enforcers
-        ]
-
-    def no_deadlock(subject: Subject) -> str:
-        return f"AG NOT ({' AND '.join(f'stuck({it})' for it in blocks(subject)) or 'deadlock'})"
-
-    def never_stuck(subject: Subject, names: Sequence[str], result: bool) -> list[str]:
-        """Those for which it is decided, with this result, that they never get stuck."""
-        verdicts = ask(subject, [f"AG NOT stuck({name})" for name in names], 0.25)
-        return [name for name, verdict in zip(names, verdicts, strict=True) if verdict.result is result]
-
-    (verdict,) = ask(application, [no_deadlock(application)], 0.7)
-    if verdict.result is False:
-        earlier = ask(before, [no_deadlock(before)], 1)[0].result if before else None
-        cause = {True: " Without the enforcer that cannot happen.", False: " That can happen without the enforcer too."}
-        reason = "After this run no block of the application can take a transition again."
-        verdict = replace(verdict, reason=reason + ("" if earlier is None else cause[bool(earlier)]))
-    elif verdict.result and before:
-        stuck = never_stuck(application, sorted({*blocks(application)} & {*blocks(before)}), False)
-        warnings = (
-            f"{name} can stop for good, which it cannot without the enforcer. Check 'AG NOT stuck({name})' for a trace."
-            for name in never_stuck(before, stuck, True)
-        )
-        verdict = replace(verdict, warnings=(*verdict.warnings, *warnings))
-    return Proof(Claim.PROGRESS, "", replace(verdict, title=Claim.PROGRESS.title_for("")), application, True)
