@@ -38,7 +38,7 @@ _MOST_TURNS = (1 << 31) - 1
 
 @dataclass(frozen=True, slots=True)
 class Sets:
-    """A number of a Markov chain, in terms of three conditions on its states."""
+    """A number in terms of three conditions on states, for a model that turns out to have no choices."""
 
     kind: Literal["until", "never", "ticks", "share"]
     steps: str  # the state ends a tick
@@ -134,13 +134,13 @@ def _questions(model: Model, formula: Formula) -> Iterator[Question]:
 
 def _sets(model: Model, measure: f.Measure) -> Sets | None:
     hazard = runs_of(measure)
-    if not (hazard and model.is_sync and model.is_deterministic):
+    if not (hazard and model.is_sync):
         return None
     kind: Literal["until", "never", "ticks", "share"] = "never" if isinstance(measure.operand, f.Always) else "until"
     if not isinstance(measure, f.Probability):
         kind = "ticks" if isinstance(measure, f.ExpectedTicks) else "share"
     steps, broken, goal = map(Properties(model).in_steps, (f.Atom(TRUE), f.negated(hazard.left), hazard.right))
-    return Sets(kind, steps, broken, goal, hazard.bound and 1 + hazard.bound.limit * model.stride)
+    return Sets(kind, steps, broken, goal, 1 + hazard.bound.limit * model.stride if hazard.bound else None)
 
 
 def _goal(formula: Formula) -> Formula | None:

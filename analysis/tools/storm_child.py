@@ -93,6 +93,8 @@ class Storm:
     def _is_better_handed_over(self, question: Question, exact: bool) -> bool:
         """Exact numbers grow too long in a large chain. A long horizon is quicker squared than stepped through."""
         model, turns = self._model(False), question["turns"]
+        if model.transition_matrix.nr_rows != model.nr_states:
+            return False
         if turns is None:
             return exact and SMALL < model.nr_transitions <= LARGE
         stepping, squaring = turns * model.nr_transitions, model.nr_states**3 * math.log2(turns) / 50

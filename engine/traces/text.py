@@ -38,6 +38,7 @@ class Narrator:
         parts += (f"{path} = {format_value(value, recorder.signals[path].value.type)}" for path, value in changed)
         if emitted := recorder.emitted(step):
             parts.append(f"emits {', '.join(emitted)}")
+        parts += sorted(step.move.chances or ()) if step.move else ()  # such as "valve strikes"
         self._known = values
         time = format_duration(step.time).removeprefix("T#")
         return f"{step.number:>5}  {time:>8}  {'; '.join(parts)}".rstrip()

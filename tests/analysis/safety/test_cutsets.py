@@ -130,6 +130,11 @@ def test_lost_events_behind_an_open_input(tmp_path):
     assert [it.faults for it in assert_agrees(load(plant), "watch@LATE").sets] == [("a", "b")]
 
 
+def test_a_trace_says_when_a_fault_strikes():
+    done = blockwright("cutsets", CASES / "voter" / "OneOutOfTwo.toml", "--traces", "--no-rank")
+    assert done.status == 0 and "1ms  left strikes; right strikes" in done.out
+
+
 @needs_storm
 def test_the_command_ranks_faults_by_how_far_the_result_falls(tmp_path):
     faults = fault("a", 0.1), fault("b", 0.2), fault("c", 0.05), fault("d", 0.5)

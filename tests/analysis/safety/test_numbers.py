@@ -84,6 +84,16 @@ def test_a_rate_over_a_year_of_short_ticks(tmp_path):
 
 
 @needs_storm
+def test_an_input_that_is_held_leaves_a_chain_with_two_turns_to_a_tick(tmp_path):
+    names, top = "abcde", "[ranges]\nk = [true, true]\n"
+    faults = fault("a", 1e-12, repair=0.5), *(fault(name, 0.1, repair=0.1) for name in names[1:])
+    plant = sensors(tmp_path, names, "NOT a AND k AND b AND c AND d AND e", *faults, inputs="k", top=top)
+    found = verdicts(plant, "P=? [F<=3000000000 failed(a)]", "Tmax=? [F failed(a)]", "S=? [failed(a)]")
+    assert [it.result for it in found] == close(by(3e9, 1e-12), 1e12, 1e-12 / (0.5 + 1e-12))
+    assert all("chain" in it.reason for it in found)
+
+
+@needs_storm
 def test_a_lost_event_and_a_chance(tmp_path):
     plant = sensors(
         tmp_path, "a", "d", fault("a", 0.1, at="a.beat", stuck=None), inputs="d", top="[chances]\nd = 0.25\n"
