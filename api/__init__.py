@@ -1,11 +1,12 @@
 """Blockwright for scripts. What this module names is a promise; every other module is private."""
 
 from blockwright.api.building import build
-from blockwright.api.functions import check, export, load, simulate, validate
-from blockwright.api.results import Diagnostic, Error, Model, Report, Step, Validation, Verdict
+from blockwright.api.functions import check, enforce, export, load, simulate, validate
+from blockwright.api.results import Diagnostic, Enforcement, Error, Model, Report, Step, Validation, Verdict
 
 __all__ = [
     "Diagnostic",
+    "Enforcement",
     "Error",
     "Model",
     "Report",
@@ -14,6 +15,7 @@ __all__ = [
     "Verdict",
     "build",
     "check",
+    "enforce",
     "export",
     "load",
     "simulate",

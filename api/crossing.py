@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from blockwright.api.results import Diagnostic, Error, Model, Step
 from blockwright.model import diagnostics
-from blockwright.model.diagnostics import InputError, refusal
+from blockwright.model.diagnostics import InputError, one_of, refusal
+from blockwright.model.study import Semantics
 
 if TYPE_CHECKING:
     from blockwright.engine.subject import Subject
@@ -38,6 +39,10 @@ def stimuli_of(given: AnyPath | Iterable[Mapping[str, Literal]] | None) -> Path 
     if given is None or isinstance(given, str | os.PathLike):
         return None if given is None else Path(given)
     return [{name: literal_of(value) for name, value in row.items()} for row in given]
+
+
+def semantics_of(given: str | None) -> Semantics | None:
+    return None if given is None else one_of(Semantics, given, "execution model")
 
 
 def not_negative(**numbers: float | None) -> None:

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING
 
 from blockwright.api import crossing
 from blockwright.api.crossing import AnyPath, Literal, Paths, Texts, public_errors, remark
-from blockwright.api.results import Model, Report, Step, Validation, Verdict
+from blockwright.api.results import Enforcement, Model, Report, Step, Validation, Verdict
 from blockwright.model.diagnostics import Severity, one_of, refusal
 
 if TYPE_CHECKING:
     from blockwright.analysis import verdicts
+    from blockwright.analysis.budget import Limits
     from blockwright.engine.run import Run
 
 
 def load(file: AnyPath, *, root: str | None = None, semantics: str | None = None, libraries: Paths = ()) -> Model:
     """Reads a model or a study. The arguments go before what the study says."""
     from blockwright.engine import subject
-    from blockwright.model.study import Semantics
 
     with public_errors():
-        chosen = None if semantics is None else one_of(Semantics, semantics, "execution model")
+        chosen = crossing.semantics_of(semantics)
         loaded = subject.load(Path(file), root=root, semantics=chosen, libraries=crossing.paths_of(libraries))
     return crossing.public_model(loaded)
 
@@ -80,19 +80,24 @@ def check(
     max_seconds: float | None = None,
 ) -> Report:
     """A verdict for each property: by default the study's, and with none the health check's."""
-    from blockwright.analysis.budget import Limits
     from blockwright.analysis.check import check as decide
     from blockwright.analysis.verdicts import EngineName
 
-    subject, limits = crossing.subject_in(model), Limits()
+    subject = crossing.subject_in(model)
     asked = model.properties if properties is None else crossing.texts_of(properties)
-    limits = limits if max_states is None else replace(limits, states=max_states)
-    limits = limits if max_seconds is None else replace(limits, seconds=max_seconds)
     with public_errors():
-        crossing.not_negative(max_states=max_states, max_seconds=max_seconds)
+        limits = _limits(max_states, max_seconds)
         report = decide(subject, asked, one_of(EngineName, engine, "engine"), limits)
     remark(*report.remarks)
     return Report(verdicts=tuple(map(_verdict, report.verdicts)), states=report.states, passed=report.status == 0)
+
+
+def _limits(states: int | None, seconds: float | None) -> Limits:
+    from blockwright.analysis.budget import Limits
+
+    crossing.not_negative(max_states=states, max_seconds=seconds)
+    limits = Limits() if states is None else Limits(states=states)
+    return limits if seconds is None else replace(limits, seconds=seconds)
 
 
 def _verdict(verdict: verdicts.Verdict) -> Verdict:
@@ -105,6 +110,8 @@ def _verdict(verdict: verdicts.Verdict) -> Verdict:
         engine=str(verdict.engine),
         trace=tuple(map(crossing.public_step, map(Recorder(trace.system).record, trace.steps))) if trace else None,
         loop=trace.loop if trace else None,
+        error=verdict.error,
+        interval=(verdict.estimate.low, verdict.estimate.high) if verdict.estimate else None,
         reason=verdict.reason,
         warnings=tuple(verdict.warnings),
         assumptions=tuple(verdict.assumptions),
@@ -119,3 +126,47 @@ def export(model: Model, format: str, output: AnyPath, *, properties: Texts | No
     asked = model.properties if properties is None else crossing.texts_of(properties)
     with public_errors():
         return write_export(subject, format.lower(), Path(output), asked, None, remark)
+
+
+def enforce(
+    contracts: Paths,
+    folder: AnyPath,
+    *,
+    into: AnyPath | None = None,
+    root: str | None = None,
+    semantics: str | None = None,
+    libraries: Paths = (),
+    prove: bool = False,
+    max_states: int | None = None,
+    max_seconds: float | None = None,
+) -> Enforcement:
+    """Writes the contracts' enforcers to a folder, and with `into` a copy of that application with them wired in."""
+    from blockwright.api.enforcing import write_enforcers
+
+    with public_errors():
+        limits = _limits(max_states, max_seconds)
+        if not (paths := crossing.paths_of(contracts)):
+            raise refusal("bad-contract", "There is nothing to enforce: the list of contracts is empty.")
+        if root and into is None:
+            raise refusal("bad-value", "A root is a part of an application.", "Name the application with `into`.")
+        done = write_enforcers(
+            paths,
+            Path(folder),
+            remark,
+            application=None if into is None else Path(into),
+            root=root,
+            semantics=crossing.semantics_of(semantics),
+            libraries=crossing.paths_of(libraries),
+        )
+        files = tuple(done.result.files)
+        if not prove:
+            return Enforcement(files=files, proofs=None, buffers=())
+        proofs = done.prove(limits=limits)
+    verdicts = [
+        (it.claim, replace(_verdict(it.verdict), property=f"{it.claim} {it.contract}".strip())) for it in proofs.proofs
+    ]
+    claims = tuple(verdict for claim, verdict in verdicts if claim != "no-overflow")
+    buffers = tuple(verdict for claim, verdict in verdicts if claim == "no-overflow")
+    return Enforcement(
+        files=files, proofs=Report(verdicts=claims, states=None, passed=proofs.status == 0), buffers=buffers
+    )

@@ -92,6 +92,8 @@ class Verdict:
     engine: str
     trace: tuple[Step, ...] | None = field(repr=False)
     loop: int | None
+    error: float | None
+    interval: tuple[float, float] | None
     reason: str
     warnings: tuple[str, ...]
     assumptions: tuple[str, ...]
@@ -110,3 +112,15 @@ class Report:
 
     def __bool__(self) -> NoReturn:
         _no_truth(self, "passed")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Enforcement:
+    """What `enforce` wrote, and what it proved if it was asked to."""
+
+    files: tuple[Path, ...]
+    proofs: Report | None
+    buffers: tuple[Verdict, ...]
+
+    def __bool__(self) -> NoReturn:
+        _no_truth(self, "proofs.passed")

@@ -21,16 +21,18 @@ PARAMETERS = {
     "simulate": "model fire stimuli steps until seed",
     "check": "model properties engine max_states max_seconds",
     "export": "model format output properties",
+    "enforce": "contracts folder into root semantics libraries prove max_states max_seconds",
     "build": "file event_inputs event_outputs inputs outputs variables algorithms states transitions blocks parameters "
     "connections libraries",
 }
 FIELDS = {
     "Diagnostic": "severity code message hint file line",
+    "Enforcement": "files proofs buffers",
     "Model": "name file semantics properties warnings",
     "Report": "verdicts states passed",
     "Step": "step time_ms received emitted states values failed lost",
     "Validation": "files diagnostics passed",
-    "Verdict": "property result engine trace loop reason warnings assumptions",
+    "Verdict": "property result engine trace loop error interval reason warnings assumptions",
 }
 COUNTER = {
     "event_inputs": {"UP": ["by"]},
@@ -84,6 +86,21 @@ def test_undecided_does_not_pass_and_no_result_is_a_condition():
             bool(result)
 
 
+def test_an_estimate_can_be_told_from_a_proof():
+    model = api.load(BOILER.with_name("Safety.toml"))
+    (verdict,) = api.check(model, "P=? [F<=3 failed(valve)]", engine="estimate").verdicts
+    assert verdict.interval[0] <= verdict.result <= verdict.interval[1] < 1
+
+
+def test_an_enforcer_that_stops_the_plant_does_not_pass(tmp_path):
+    capping = EXAMPLES / "capping"
+    done = api.enforce(capping / "EachWaits.contract", tmp_path, into=capping / "Capping.toml", prove=True)
+    assert (done.proofs.passed, done.proofs.verdicts[-1].property) == (False, "progress")
+    assert done.proofs.verdicts[-1].trace and {it.property for it in done.buffers} == {"no-overflow EachWaits"}
+    assert tmp_path / "EachWaits.fbt" in done.files
+    assert api.enforce(capping / "CapFirst.contract", tmp_path / "alone").proofs is None
+
+
 def test_an_export_is_that_of_the_command(tmp_path):
     assert blockwright("export", "smv", BOILER, "-o", tmp_path / "a.smv").status == 0
     (written,) = api.export(api.load(BOILER), "SMV", tmp_path / "b.smv")
@@ -119,6 +136,7 @@ def test_an_empty_row_is_a_tick_and_incidents_are_logged(tmp_path, caplog):
         (lambda model: api.check(model, engine="strom"), "Did you mean 'storm'"),
         (lambda model: api.check(model, "AG controler@ALARM"), "Did you mean 'controller'"),
         (lambda model: api.export(model, "prsim", "m"), "Did you mean 'prism'"),
+        (lambda model: api.enforce([], "out"), "nothing to enforce"),
     ],
 )
 def test_bad_input_raises_the_public_error(call, said):
