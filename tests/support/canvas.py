@@ -67,15 +67,15 @@ def type_text(canvas, text, enter=True):
 
 def choose(canvas, point, *labels):
     """Open the context menu at that point, and click through the entries with these labels."""
-    # A menu ignores a click just where the pointer was when it opened, which may be where the last one left it.
-    QTest.mouseMove(canvas.viewport(), canvas.mapFromScene(point))
     click(canvas, point, RIGHT)
     menu = canvas.menu
     for label in labels:
         entries = {action.text().replace("&", "").split("\t")[0]: action for action in menu.actions()}
         assert label in entries, f"The menu has {list(entries)}"
         at = menu.actionGeometry(entries[label]).center()
-        QTest.mouseMove(menu, at)
+        for _ in range(8):  # until the pointer has moved so often, a menu may ignore a click
+            moved = QMouseEvent(QEvent.Type.MouseMove, QPointF(at), menu.mapToGlobal(at), NO_BUTTON, NO_BUTTON, PLAIN)
+            QApplication.sendEvent(menu, moved)
         QTest.mouseClick(menu, LEFT, PLAIN, at)
         QApplication.processEvents()
         menu = next((child for child in menu.findChildren(type(menu)) if child.title() == label), None)
