@@ -98,9 +98,14 @@ def chart_positions(chart: e.Chart) -> dict[Node, e.Point]:
     return positions | {node: e.Point(box.x + box.width / 2, box.y + box.height / 2) for node, box in labels if box}
 
 
+def network_boxes(document: Document, network: e.Network, interfaces: Interfaces, scale: Scale) -> dict[Node, Box]:
+    """Where the blocks, frames and adapters of a network go. This is the part that takes time."""
+    return _network_boxes(network, interfaces, _adapters(document, network), scale)
+
+
 @edit("Lay Out")
-def lay_out_network(change: Change, network: e.Network, interfaces: Interfaces) -> None:
-    _place_network(change, change.now(network), interfaces, change.document.scale)
+def place_network(change: Change, network: e.Network, boxes: Mapping[Node, Box]) -> None:
+    _place_network(change, change.now(network), boxes, change.document.scale)
 
 
 @edit("Lay Out")
@@ -121,12 +126,11 @@ def lay_out(change: Change, interfaces: Interfaces) -> None:
         for block in _blocks(network, _adapters(document, network))
     }
     for network in networks:
-        _place_network(change, network, lambda block: known[block.node], scale)
+        _place_network(change, network, network_boxes(document, network, lambda block: known[block.node], scale), scale)
     _place_chart(change, scale)
 
 
-def _place_network(change: Change, network: e.Network, interfaces: Interfaces, scale: Scale) -> None:
-    boxes = _network_boxes(network, interfaces, _adapters(change.document, network), scale)
+def _place_network(change: Change, network: e.Network, boxes: Mapping[Node, Box], scale: Scale) -> None:
     for node, box in sorted(boxes.items(), key=lambda item: item[0].tag != "Group"):
         change.set_position(node, scale.to_file(box.x, box.y))
         if node.tag == "Group":

@@ -1,12 +1,8 @@
-"""Checks open files in a child process. On a thread, the work would take turns with each repaint for Python's lock."""
+"""Checking the open files, as a job for a child process."""
 
 from __future__ import annotations
 
-import pickle
-import subprocess
-import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -54,38 +50,6 @@ def diagnostics_of(document: Stored, findings: list[Finding]) -> list[Diagnostic
     ]
 
 
-class Checker:
-    """The window's side. The child lives on between checks, and ends by itself when the window's process does."""
-
-    def __init__(self) -> None:
-        self._child = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],  # -P: not from the working folder
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-
-    def ask(self, request: Request) -> dict[int, list[Finding]] | None:
-        """Waits for the answer. None if the child has ended."""
-        questions, answers = self._child.stdin, self._child.stdout
-        assert questions and answers
-        try:
-            pickle.dump(request, questions)
-            questions.flush()
-            found: dict[int, list[Finding]] = pickle.load(answers)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-            return None
-        return found
-
-    def close(self) -> None:
-        self._child.kill()
-        self._child.wait()
-        for pipe in filter(None, (self._child.stdin, self._child.stdout)):
-            with suppress(OSError):
-                pipe.close()
-
-
 def _answer(mirror: Mirror, request: Request) -> Iterator[tuple[int, list[Finding]]]:
     for number, document in enumerate(mirror.documents):
         if isinstance(document, Document):
@@ -96,18 +60,13 @@ def _answer(mirror: Mirror, request: Request) -> Iterator[tuple[int, list[Findin
             yield number, findings_of(document, diagnose_study(mirror.project, document, model))
 
 
-def _requests() -> Iterator[Request]:
-    with suppress(EOFError):
-        while True:
-            yield pickle.load(sys.stdin.buffer)
+_mirrors: dict[int, Mirror] = {}  # the last one, under its epoch, which the child keeps between checks
 
 
-def serve() -> None:
-    mirror, epoch = None, -1
-    for request in _requests():
-        if mirror and request.epoch == epoch:
-            mirror.follow(request.snapshot)
-        else:
-            mirror, epoch = Mirror(request.snapshot), request.epoch
-        pickle.dump(dict(_answer(mirror, request)), sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+def check(request: Request) -> dict[int, list[Finding]]:
+    if request.epoch in _mirrors:
+        _mirrors[request.epoch].follow(request.snapshot)
+    else:
+        _mirrors.clear()
+        _mirrors[request.epoch] = Mirror(request.snapshot)
+    return dict(_answer(_mirrors[request.epoch], request))

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
-from blockwright.editor.background.checker import Checker, Finding, Request, diagnostics_of
+from blockwright.editor.background.checker import Finding, Request, check, diagnostics_of
+from blockwright.editor.background.child import Child
 from blockwright.editor.background.mirror import Snapshot
 from blockwright.editor.runner import Task
 from blockwright.model.diagnostics import Diagnostic
@@ -28,7 +29,7 @@ class Checks(QObject):
         self._workspace = workspace
         self._pending = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pending.timeout.connect(self.start)
-        self._checker: Checker | None = None
+        self._child: Child | None = None
         self._task: Task | None = None
         self._is_due = False  # something changed while the child was at work
         self._epoch = 0
@@ -68,19 +69,19 @@ class Checks(QObject):
         self._soon()
 
     def _ask_child(self) -> None:
-        if self._checker is None:
+        if self._child is None:
             try:
-                self._checker = Checker()
+                self._child = Child()
             except OSError:
                 self.run_here()
                 return
-            close = self._checker.close
+            close = self._child.close
             self.destroyed.connect(lambda: close())
-        documents, checker = self._workspace.own_documents, self._checker
-        request = self._request(documents)
+        documents, child = self._workspace.own_documents, self._child
+        job = partial(check, self._request(documents))
         done = partial(self._take, {document: document.revision for document in documents})
         self._is_due = False
-        self._task = self._workspace.runner.start("Looking for problems", lambda _: checker.ask(request), done)
+        self._task = self._workspace.runner.start("Looking for problems", lambda _: child.do(job), done)
         self._task.finished.connect(self._retire)
 
     def _request(self, documents: list[Stored]) -> Request:
@@ -103,9 +104,9 @@ class Checks(QObject):
             self._soon()
 
     def _dismiss_child(self) -> None:
-        if self._checker:
-            self._checker.close()
-            self._checker = None
+        if self._child:
+            self._child.close()
+            self._child = None
 
     def _take(self, revisions: dict[Stored, int], found: dict[int, list[Finding]] | None) -> None:
         if found is None:  # whatever ended the child will show itself here, where it can be reported

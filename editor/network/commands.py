@@ -6,8 +6,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from lxml.etree import _Element as XmlNode
 from PySide6.QtCore import QMarginsF, QPointF, QRectF
+from shiboken6 import isValid
 
+from blockwright.editor.background.layouts import find_boxes
 from blockwright.editor.canvas.arranging import grid_point, united
 from blockwright.editor.canvas.scene import Node
 from blockwright.editor.network.blocks import BlockItem
@@ -21,6 +24,7 @@ from blockwright.editor.network.scene import NetworkScene
 from blockwright.editor.network.wires import WireItem
 from blockwright.editor.workspace import Change, explain, is_installed
 from blockwright.model.diagnostics import InputError, Severity
+from blockwright.model.dot import Box
 from blockwright.model.edits import clipboard, general, grouping, interfaces, networks
 from blockwright.model.edits.edit import Edit, combine
 from blockwright.model.elements import AdapterPin, Connection, Element, Frame, Instance, Network, Point, WireKind
@@ -28,7 +32,7 @@ from blockwright.model.files.document import Document
 from blockwright.model.files.names import check_name, fresh_name
 from blockwright.model.files.text import TextDocument
 from blockwright.model.geometry import LINE
-from blockwright.model.layout import lay_out_network
+from blockwright.model.layout import place_network
 from blockwright.model.project import Project
 from blockwright.model.rules.parameters import check_parameter
 
@@ -123,9 +127,20 @@ class Commands:
             self._view.refresh()
 
     def lay_out(self) -> None:
-        sides = {key: block.figure.sides for key, block in self._scene.blocks.items()}
-        self._scene.start_afresh()
-        self._view.apply(lay_out_network(self._document, self._network, lambda instance: sides.get(instance.node)))
+        view, network, workspace = self._view, self._network, self._view.workspace
+        sides = {block.element.node: block.figure.sides for block in self._scene.blocks.values() if block.element}
+
+        def place(boxes: dict[XmlNode, Box]) -> None:
+            if self._document not in workspace.documents or not isValid(view):
+                return
+            if self._document.element(network.node) is not network:
+                workspace.refuse("The network was edited while it was being laid out, and so stays as it is.")
+                return
+            self._scene.start_afresh()
+            view.apply(place_network(self._document, network, boxes))
+            view.canvas.fit()
+
+        find_boxes(workspace.runner, self._document, network, sides, place)
 
     # Wires
 

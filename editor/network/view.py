@@ -138,7 +138,6 @@ class NetworkView(DiagramView[Document, NetworkCanvas]):
 
     def lay_out(self) -> None:
         self.commands.lay_out()
-        self.canvas.fit()
 
     def group_as_subapplication(self) -> None:
         self.commands.group_as_subapplication(self._selected_instances())

@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from blockwright.editor import workspace as workspace_module
-from blockwright.editor.background import checks
+from blockwright.editor.background import checks, layouts
 from blockwright.editor.background.checker import diagnostics_of, findings_of
 from blockwright.editor.background.mirror import Mirror, Snapshot
 from blockwright.editor.docks.search import Search
@@ -17,6 +17,7 @@ from blockwright.model.project import Project
 from blockwright.model.rules import diagnose
 from support import CORPUS, models, needs_corpus
 from support.editor import click, click_row, open_page, press_keys, snapshot, switch_view, tree_items, type_text
+from support.networks import plant
 
 
 @pytest.fixture
@@ -88,14 +89,14 @@ def test_a_check_can_be_cancelled_and_the_next_one_works(window, large, settle):
 
 
 def test_problems_are_found_even_if_the_child_has_ended(window, large, settle, monkeypatch):
-    start = checks.Checker
+    start = checks.Child
 
     def ended():
-        checker = start()
-        checker.close()
-        return checker
+        child = start()
+        child.close()
+        return child
 
-    monkeypatch.setattr(checks, "Checker", ended)
+    monkeypatch.setattr(checks, "Child", ended)
     valve = open_page(window, large / "Valve.fbt").document
     window.workspace.apply(charts.set_code(valve, valve.content.algorithms[0], "flow := ;"))
     settle()
@@ -177,3 +178,21 @@ def test_usages_found_on_another_thread_lead_to_their_place(window, cylinder, se
     wires = [item for item in tree_items(results) if item.value and isinstance(item.value.element, Connection)]
     click_row(results, wires[0])
     assert [wire.source for wire in window.workspace.selection.elements] == ["cylinder.pressure"]
+
+
+def test_a_large_network_is_laid_out_by_a_child_as_it_would_be_here(qtbot, window, tmp_path, monkeypatch):
+    document = open_page(window, plant(tmp_path, 12, 20)).document
+    press_keys("Ctrl+L")
+    expected = document.to_bytes()
+    press_keys("Ctrl+Z")
+    monkeypatch.setattr(layouts, "_LIGHT", 10)
+    monkeypatch.setattr(layouts, "network_boxes", lambda *_: pytest.fail("laid out on the window's thread"))
+    press_keys("Ctrl+L")
+    qtbot.waitUntil(lambda: document.modified, timeout=120_000)
+    assert document.to_bytes() == expected
+
+    press_keys("Ctrl+Z", "Ctrl+L")
+    window.workspace.apply(general.delete(document, document.content.network.instances[:1]))
+    edited = document.to_bytes()
+    qtbot.waitUntil(lambda: not window.runner.tasks, timeout=120_000)
+    assert document.to_bytes() == edited and "was edited" in window.findChild(Toast).text.text()
