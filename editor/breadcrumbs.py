@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QToolButton, QWidget
 
@@ -56,15 +56,21 @@ class Breadcrumbs(QWidget):
             if index:
                 self._row.addWidget(QLabel(pixmap=icon("chevron-right", "muted").pixmap(_CHEVRON, _CHEVRON)))
             self._row.addWidget(crumb)
-            crumb.show()
         for crumb in {fold, *crumbs}.difference(shown(folded)):
             crumb.deleteLater()
         if trail.end.instance is not None and isinstance(trail.end.document, Document):
             self._row.addWidget(ElidedLabel(f" {trail.end.document.content.name}", "muted"))
         self._row.addStretch(1)
+        for child in self.findChildren(QWidget):
+            if self._row.indexOf(child) >= 0:
+                child.show()  # at once, or the row would flicker
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        if self._trail and event.size().width() != event.oldSize().width():
+        if event.size().width() != event.oldSize().width():
+            QTimer.singleShot(0, self, self._refit)  # the layout is at work now, and would not see the change
+
+    def _refit(self) -> None:
+        if self._trail:
             self.show_trail(self._trail)
 
     def _crumb(self, text: str, slot: Callable[[], object]) -> QToolButton:

@@ -6,13 +6,14 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QGridLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from blockwright.editor.widgets import ElidedLabel, clear_layout, label, plain_caption, plain_tip
 
 ON = "on"  # the value of a switch that is set
+_MOST_LINES = 12  # a longer text scrolls
 
 
 class Input(Enum):
@@ -47,7 +48,20 @@ class _TextBox(QPlainTextEdit):
         super().__init__(tabChangesFocus=True)
         self.setProperty("role", "field")
         self.document().setDocumentMargin(1)
-        self.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 18)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.document().documentLayout().documentSizeChanged.connect(self._fit)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        QTimer.singleShot(0, self, self._fit)  # the form's layout is at work now, and would not see the change
+
+    def _fit(self) -> None:
+        block, lines = self.document().begin(), 0
+        while block.isValid() and lines < _MOST_LINES:
+            self.blockBoundingRect(block)  # a paragraph is wrapped only once somebody asks for its size
+            block, lines = block.next(), lines + block.lineCount()
+        self.setFixedHeight(min(max(lines, 3), _MOST_LINES) * (self.fontMetrics().lineSpacing() + 1) + 16)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)

@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QMimeData, Qt
+from PySide6.QtCore import QMimeData, QPoint, Qt
+from PySide6.QtGui import QDrag
 from PySide6.QtWidgets import QMenu, QTreeWidgetItem, QWidget
 
 from blockwright.editor import kinds
@@ -58,6 +59,15 @@ class TypeTree(Tree[Entry]):
         if entry := self.value(items[0]):
             data.setData(TYPE_MIME, entry.full_name.encode())
         return data
+
+    def startDrag(self, supportedActions: Qt.DropAction) -> None:
+        """With only an icon beside the pointer: the usual picture of the row would hide the canvas's preview."""
+        if item := self.currentItem():
+            drag = QDrag(self)
+            drag.setMimeData(self.mimeData([item]))
+            drag.setPixmap(item.icon(0).pixmap(16, 16))
+            drag.setHotSpot(QPoint(20, 20))
+            drag.exec(Qt.DropAction.CopyAction)
 
 
 class Library(QWidget):

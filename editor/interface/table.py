@@ -116,7 +116,9 @@ class PinsTable(QTableView):
         for place, column in enumerate(self.pins.columns):
             least = _WIDTHS.get(column, 70) if isinstance(column, Column) else 40
             needed = 0 if column is Column.COMMENT else self.sizeHintForColumn(place) + 12
-            self.setColumnWidth(place, min(max(least, needed, self.horizontalHeader().sectionSizeHint(place)), _WIDEST))
+            # With a style sheet, Qt leaves the gap beside an event's icon out of the heading's size.
+            heading = self.horizontalHeader().sectionSizeHint(place) + (0 if isinstance(column, Column) else 12)
+            self.setColumnWidth(place, min(max(least, needed, heading), _WIDEST))
         self._fit_height()
 
     def _fit_height(self) -> None:

@@ -15,8 +15,9 @@ from blockwright.editor.workspace import is_installed
 from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.elements import SystemDefinition
 from blockwright.model.files.document import Document
-from blockwright.model.files.index import MODEL_SUFFIXES, is_model_file
+from blockwright.model.files.index import is_model_file
 from blockwright.model.files.stored import Stored
+from blockwright.model.files.suffixes import MODEL_SUFFIXES
 from blockwright.model.project import Project
 
 if TYPE_CHECKING:

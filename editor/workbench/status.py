@@ -66,7 +66,7 @@ class Progress(QWidget):
         self.bar.setFixedWidth(140)
         self.cancel = tool_button("close-circle-outline", "Cancel", task.cancel, text=True)
         self.cancel.setIconSize(QSize(15, 15))
-        self.setLayout(row(self.text, self.bar, self.cancel))
+        self.setLayout(row(None, self.text, self.bar, self.cancel))
         window.statusBar().insertPermanentWidget(0, self)
         self.hide()
         QTimer.singleShot(_QUIET_MS, self, self.show)

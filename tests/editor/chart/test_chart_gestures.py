@@ -306,3 +306,30 @@ def test_a_chart_without_coordinates_stays_as_shown_when_one_state_moves(workspa
     drag(view.canvas, header(view.scene, "JAMMED"), header(view.scene, "JAMMED") + QPointF(80, 90))
     assert all(each.position for each in view.document.content.chart.states)
     assert state(view.scene, "SHUT").box == pytest.approx(before, abs=0.1)
+
+
+def test_the_menus_duplicate_cut_paste_and_lay_out(view):
+    def count():
+        return len(view.scene.states)
+
+    before, first = count(), next(iter(view.scene.states.values()))
+    place = first.mapToScene(first.header().center())
+    choose(view.canvas, place, "Duplicate")
+    assert count() == before + 1
+    choose(view.canvas, place, "Cut")
+    assert count() == before
+    choose(view.canvas, view.scene.content_rect().topLeft() - QPointF(20, 20), "Paste")
+    assert count() == before + 1
+    choose(view.canvas, view.scene.content_rect().topLeft() - QPointF(20, 20), "Lay Out")
+    assert view.workspace.history.stack(view.document).undoText() == "Lay Out"
+
+
+def test_the_menus_add_a_loop_and_reset_a_curve(view):
+    choose(view.canvas, header(view.scene, "OPEN"), "Add Self-Loop")
+    assert transitions(view)[-1][:2] == ("OPEN", "OPEN")
+    view.commit()
+    item = arrow(view.scene, "OPEN", "SHUT")
+    before = item.curve.via
+    drag(view.canvas, label_text(item), label_text(item) + QPointF(0, 150))
+    choose(view.canvas, label_text(item), "Reset Curve")
+    assert abs(item.curve.via - before) < 60

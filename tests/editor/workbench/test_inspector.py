@@ -1,7 +1,7 @@
 """The inspector shows every kind of element, and its fields are edits like any other."""
 
 import pytest
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QPlainTextEdit
 
 from blockwright.editor.docks.inspector import Inspector
 from blockwright.editor.kinds import look_of
@@ -117,3 +117,10 @@ def test_the_problems_of_the_selected_element_are_shown(window, inspector, tmp_p
     window.workspace.reveal(document, document.content.network.instances[0])
     window.workspace.check_now()
     assert any("Nowhere" in text for text in texts_of(inspector, QLabel))
+
+
+def test_a_long_comment_is_shown_whole(qtbot, window, inspector, controller):
+    qtbot.wait(50)
+    (box,) = [each for each in inspector.findChildren(QPlainTextEdit) if each.isVisible()]
+    assert box.document().lineCount() > 3
+    assert not (box.verticalScrollBar().maximum() or box.horizontalScrollBar().isVisible())

@@ -218,6 +218,7 @@ def test_no_breadcrumb_is_clipped(qtbot, window, tmp_path, width):
     bar = window.pages.current.breadcrumbs
     shown = [each for each in bar.findChildren(QToolButton) if each.isVisible()]
     assert all(each.width() >= each.sizeHint().width() and bar.rect().contains(each.geometry()) for each in shown)
+    assert min(each.x() for each in shown) == 0
     assert max(shown, key=QToolButton.x).text().startswith("the")
 
 
