@@ -15,6 +15,12 @@ def start() -> None:
         sys.exit(130)
     try:
         main()
+    except SystemExit as end:
+        machine = sys.modules.get("blockwright.engine.native.machine")
+        if machine and machine.is_busy() and isinstance(end.code, int):
+            sys.stderr.flush()
+            os._exit(end.code)  # every command has flushed its output
+        raise
     finally:
         gc.freeze()  # Python would go through every object once more on its way out
 

@@ -19,7 +19,7 @@ from blockwright.analysis.verdicts import Run
 from blockwright.engine.formulas import Always, And, Atom, Bound, Exists, Formula, Next, Not, Or, Until, subformulas
 from blockwright.engine.lowering.timers import STOPPED
 from blockwright.engine.system import Actor, Role
-from blockwright.model.code import compare
+from blockwright.model.code import Const, compare
 
 _LONGEST_RUN = 100_000  # steps; a run that only outlasts a bound is not worth more
 
@@ -50,6 +50,11 @@ class Judge:
         self._sets: dict[Formula, Mask] = {}
 
     def holds_at_start(self, formula: Formula) -> bool:
+        match formula:
+            case Not(operand):
+                return not self.other.holds_at_start(operand)
+            case Exists(Until(Atom(Const(value=True)), _, None)) if self._unknown.any():
+                return True  # the search came to an unknown node by some way, and anything may follow it
         return bool(self.holds(formula)[self._kripke.initial])
 
     def holds(self, formula: Formula) -> Mask:

@@ -14,7 +14,7 @@ from blockwright.engine.native.machine import Library, Uncompilable, has_compile
 from blockwright.engine.threads import Poll, aside
 
 # Elements that a kernel goes through as Python before it is compiled, and that either form does in a moment.
-_PATIENCE, _PATIENCE_ONCE_LOADED = 1_500_000, 100_000
+_PATIENCE, _PATIENCE_ONCE_LOADED = 1_500_000, 30_000
 _BRIEF, _BRIEF_COMPILED = 100_000, 2_000_000
 _TYPES = {"Words": (np.int64,), "Ints": (np.int32,), "Bytes": (np.bool_, np.uint8)}
 
@@ -50,5 +50,5 @@ def _library(kernel: Kernel, elements: int, poll: Poll) -> Library | None:
         module = Module()
         include(module, kernel, exported=True)
         with suppress(Uncompilable):
-            _libraries[kernel] = Library(module, poll)
+            _libraries[kernel] = Library(module, poll, optimised=elements > _BRIEF_COMPILED * 4)
     return _libraries.get(kernel)

@@ -55,7 +55,7 @@ def weight(system: System) -> int:
 
 def compile_seconds(system: System) -> float:
     """Roughly, with loading the compiler."""
-    return 0.25 + weight(system) / 10_000
+    return 0.2 + weight(system) / 30_000
 
 
 def _calls(exprs: Iterable[Expr]) -> bool:

@@ -7,6 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 
+# Processors predict a tree of comparisons far better than a jump through a table.
+_ALWAYS = 'nounwind "no-jump-tables"="true"'
+
 
 def integer(number: int) -> str:
     """The i64 with the same low bits."""
@@ -145,5 +148,5 @@ class Function:
     def text(self) -> str:
         self.give(0)
         linkage = "" if self.exported else "internal "
-        head = f"define {linkage}i64 @{self.name}({', '.join(self.parameters)}) nounwind {self.attributes} {{"
+        head = f"define {linkage}i64 @{self.name}({', '.join(self.parameters)}) {_ALWAYS} {self.attributes} {{"
         return "\n".join([head, *self._locals, *self._lines, "}"])

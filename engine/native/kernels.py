@@ -114,7 +114,9 @@ class _Translation:
     def __init__(self, module: Module, kernel: Kernel, exported: bool, constants: dict[str, int]) -> None:
         self._constants = constants
         self._globals: dict[str, Any] = kernel.__globals__ | constants
-        self._out = module.function(kernel.__name__, parameters(kernel), _ATTRIBUTES.get(kernel, ""), exported)
+        self._out = module.function(
+            kernel.__name__, parameters(kernel), _ATTRIBUTES.get(kernel, "alwaysinline"), exported
+        )
         self._locals: dict[str, _Value] = {}
         self._loops: list[tuple[str, str]] = []  # where `continue` and `break` go
         for name, kind in signature(kernel).items():

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import struct
 from array import array
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, partial
 
 from blockwright.engine.system import Role, Variable
 from blockwright.model.datatypes import (
@@ -28,6 +28,8 @@ from blockwright.model.datatypes import (
     family_of,
     limits,
 )
+
+_Reader = Callable[["array[int]"], Value]
 
 
 def is_real(datatype: DataType) -> bool:
@@ -111,7 +113,8 @@ class Layout:
         self.queues: dict[str, Queue] = {}
         self._packed = packed
         self._used: list[int] = []  # bits of each word
-        self._strings: dict[str, int] = {}
+        self._texts: list[str] = []
+        self._numbers: dict[str, int] = {}
         stored = [variable for variable in variables if variable.name not in left_out]
         for variable in stored:
             if variable.role is Role.QUEUE:
@@ -143,7 +146,10 @@ class Layout:
         return Field(datatype, word, self._used[word] - bits, bits, low, high if bounds else None)
 
     def number(self, text: str) -> int:
-        return self._strings.setdefault(text, len(self._strings))
+        if text not in self._numbers:
+            self._numbers[text] = len(self._texts)
+            self._texts.append(text)
+        return self._numbers[text]
 
     def to_bytes(self, value: Value, datatype: DataType) -> bytes:
         """As it lies inside an array or a structure."""
@@ -190,40 +196,45 @@ class Layout:
 
     def decode(self, data: bytes, rest: Sequence[Value]) -> tuple[Value, ...]:
         """The variables that were left out have their values in `rest`."""
-        numbers, strings, state = array("Q", data), list(self._strings), list(rest)
-        for position, variable in enumerate(self.variables):
-            if field := self.fields.get(variable.name):
-                state[position] = _read(field, data, numbers, strings)
-            elif queue := self.queues.get(variable.name):
-                places = (self._entry(queue, it) for it in range(_number(queue.length, numbers)))
-                state[position] = tuple(numbers[word] >> shift & (1 << queue.bits) - 1 for word, shift in places)
+        numbers, state = array("Q", data), list(rest)
+        for position, read in self._readers:
+            state[position] = read(numbers)
         return tuple(state)
 
+    @cached_property
+    def _readers(self) -> list[tuple[int, _Reader]]:
+        readers = []
+        for position, variable in enumerate(self.variables):
+            if field := self.fields.get(variable.name):
+                readers.append((position, self._reader(field)))
+            elif queue := self.queues.get(variable.name):
+                readers.append((position, partial(self._entries, queue)))
+        return readers
 
-def _number(field: Field, numbers: Sequence[int]) -> int:
+    def _reader(self, field: Field) -> _Reader:
+        datatype, number = field.type, partial(_number, field)
+        if is_compound(datatype):
+            unpack = struct.Struct("=" + codes(datatype)).unpack_from
+            return lambda numbers: self._nested(iter(unpack(numbers, 8 * field.word)), datatype)
+        if is_real(datatype):
+            unpack = struct.Struct("=" + codes(datatype)).unpack_from
+            return lambda numbers: float(unpack(struct.pack("=Q", number(numbers)))[0])
+        if is_text(datatype):
+            return lambda numbers: self._texts[number(numbers)]
+        if is_signed(datatype) and field.bits == 64:
+            return lambda numbers: (number(numbers) ^ 1 << 63) - (1 << 63)
+        return (lambda numbers: bool(number(numbers))) if datatype == BOOL else number
+
+    def _entries(self, queue: Queue, numbers: array[int]) -> Value:
+        places = (self._entry(queue, position) for position in range(_number(queue.length, numbers)))
+        return tuple(numbers[word] >> shift & (1 << queue.bits) - 1 for word, shift in places)
+
+    def _nested(self, scalars: Iterator[Value], datatype: DataType) -> Value:
+        if is_compound(datatype):
+            return tuple(self._nested(scalars, member) for member in members(datatype))
+        value = next(scalars)
+        return self._texts[value] if is_text(datatype) and isinstance(value, int) else value
+
+
+def _number(field: Field, numbers: array[int]) -> int:
     return (numbers[field.word] >> field.shift & (1 << field.bits) - 1) + field.low
-
-
-def _read(field: Field, data: bytes, numbers: Sequence[int], strings: Sequence[str]) -> Value:
-    datatype = field.type
-    if is_compound(datatype):
-        return _nested(iter(struct.unpack_from("=" + codes(datatype), data, 8 * field.word)), datatype, strings)
-    number = _number(field, numbers)
-    if is_real(datatype):
-        return float(struct.unpack_from("=" + codes(datatype), struct.pack("=Q", number))[0])
-    if is_text(datatype):
-        return strings[number]
-    return (
-        bool(number)
-        if datatype == BOOL
-        else number - (1 << 64)
-        if is_signed(datatype) and number >= 1 << 63
-        else number
-    )
-
-
-def _nested(scalars: Iterator[Value], datatype: DataType, strings: Sequence[str]) -> Value:
-    if is_compound(datatype):
-        return tuple(_nested(scalars, member, strings) for member in members(datatype))
-    value = next(scalars)
-    return strings[value] if is_text(datatype) and isinstance(value, int) else value

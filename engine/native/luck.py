@@ -96,6 +96,7 @@ def forget(scratch: array[int]) -> None:
     scratch[_READY] = 0
 
 
+@with_attributes("noinline")
 def fraction(scratch: Words, tape: Naturals) -> int:
     """`random()`, times 2 to the 53."""
     return _next(scratch, tape) >> 5 << 26 | _next(scratch, tape) >> 6
@@ -124,6 +125,7 @@ def _twist(twister: Naturals) -> int:
     return 0
 
 
+@with_attributes("noinline")
 def streamed_fraction(twister: Naturals) -> int:
     """As `fraction`, from one long stream. `twister` is the middle of what `Random.getstate` gives."""
     if twister[_SIZE] == _SIZE:

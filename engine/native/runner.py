@@ -53,7 +53,8 @@ class _RunWriter(Writer):
         self._write_questions(choices, deadlines)
         self._write_commands(choices, deadlines)
         self._write_finish(stops, plotted)
-        scalars = self.layout.scalars if self.is_small and self.layout.scalars <= _IN_REGISTERS else 0
+        self.in_registers = self.is_small and self.layout.scalars <= _IN_REGISTERS
+        scalars = self.layout.scalars if self.in_registers else 0
         loops = any(isinstance(it, Loop) for it in code)
         sizes = {"CHOICES": len(choices), "DEADLINES": len(deadlines), "SCALARS": scalars}
         include(self.module, stepping.take_steps, True, CHANCY=self._chancy, LOOPS=loops, **sizes)
@@ -165,7 +166,7 @@ class Runner:
         self._system, self._seed, self._stops, self.plotted = system, seed, stops, plotted
         self._writer = writer = _RunWriter(system, stops, plotted)
         self.refusal = writer.refusal
-        self._library = Library(writer.module)
+        self._library = Library(writer.module, optimised=writer.in_registers)
         self._truths = {word: observer(system, condition) for condition, word in writer.previous.items()}
         self._tape = luck.new_tape()
         self._state, self._scratch, self._bins = array("Q"), array("q"), array("d", [0])

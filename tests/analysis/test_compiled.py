@@ -16,6 +16,7 @@ from blockwright.engine.subject import load
 from blockwright.engine.system import Happening
 from blockwright.model.datatypes import BOOL
 from support.models import basic, composite, study
+from support.native import compile_always
 from support.random_networks import random_network, random_properties
 
 NETWORKS = int(os.environ.get("BLOCKWRIGHT_NETWORKS", "16"))
@@ -56,7 +57,8 @@ def graph(path):
 
 
 @pytest.mark.parametrize("seed", range(NETWORKS))
-def test_random_networks_have_the_same_states_verdicts_and_traces(tmp_path, seed, both):
+def test_random_networks_have_the_same_states_verdicts_and_traces(tmp_path, seed, both, monkeypatch):
+    compile_always(monkeypatch, optimised=seed % 5 == 0, large=seed % 3 == 0)
     network = random_network(tmp_path, seed)
     interpreted, native = both(lambda: graph(network.study))
     assert native == interpreted

@@ -113,7 +113,7 @@ def exact(value):
 
 
 @pytest.mark.parametrize("datatype", [*NUMBERS, t.BOOL, COLOUR], ids=str)
-@pytest.mark.parametrize("packed", [False, True], ids=["in words", "packed"])
+@pytest.mark.parametrize("packed", [False, True], ids=["in words and in a hurry", "packed and optimised"])
 def test_operators_agree_with_the_reference(datatype, packed):
     inputs = [Var(datatype, "a"), Var(datatype, "b"), Var(t.SINT, "count")]
     exprs = list(operations(*inputs))
@@ -123,7 +123,7 @@ def test_operators_agree_with_the_reference(datatype, packed):
     writer = Writer(layout, {}, 0)
     writer.out = writer.module.function("all", ("ptr %state", "ptr %scratch"), exported=True)
     writer.run(tuple(map(assign, results, exprs)))
-    library, initial, counts = Library(writer.module), [it.initial for it in variables], edges(t.SINT)
+    library, initial, counts = Library(writer.module, optimised=packed), [it.initial for it in variables], edges(t.SINT)
     for number, (a, b) in enumerate(product(edges(datatype), repeat=2)):
         values = {"a": a, "b": b, "count": counts[number % len(counts)]}
         state = layout.encode([*values.values(), *initial[3:]])

@@ -8,6 +8,7 @@ import pytest
 from blockwright.engine.native.leaping import Leaper
 from support.cli import blockwright
 from support.models import application, basic, composite, start_run, study
+from support.native import compile_always
 from support.random_networks import random_network
 
 NETWORKS = int(os.environ.get("BLOCKWRIGHT_NETWORKS", "24"))
@@ -15,12 +16,12 @@ NETWORKS = int(os.environ.get("BLOCKWRIGHT_NETWORKS", "24"))
 
 @pytest.fixture(autouse=True)
 def always(monkeypatch):
-    monkeypatch.setenv("BLOCKWRIGHT_NATIVE", "always")
+    compile_always(monkeypatch)
 
 
 def compared(path, *fire, **options):
     """The share of the steps that was skipped, and what was said. Leaps are short, so many steps are compared."""
-    said, told, found = [], [], []
+    said, told = [], []
     steps = list(start_run(path, *fire, **options).steps(said.append))
     found = list(start_run(path, *fire, **options).steps(told.append, every=False))
     assert found == [steps[step.number] for step in found] and found[-1] == steps[-1]
@@ -43,7 +44,8 @@ def stimuli(draw, semantics):
 
 
 @pytest.mark.parametrize("seed", range(NETWORKS))
-def test_random_networks(tmp_path, seed):
+def test_random_networks(tmp_path, seed, monkeypatch):
+    compile_always(monkeypatch, optimised=seed % 5 == 0, large=seed % 3 > 0)
     network, draw = random_network(tmp_path, seed), random.Random(seed)
     rows = stimuli(draw, network.semantics) if network.open_inputs else None
     compared(network.study, stimuli=rows, steps=400, until=draw.choice((None, "150ms")), seed=seed - 3)
