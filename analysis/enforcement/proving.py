@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +22,6 @@ from blockwright.engine.lowering import lower
 from blockwright.engine.lowering.charts import assigned
 from blockwright.engine.passes.flat import Unencodable
 from blockwright.engine.subject import Subject, subject_of
-from blockwright.engine.system import System
 from blockwright.exporters.enforcer import enforcer_documents
 from blockwright.model.code import Expr, compare, negation
 from blockwright.model.contracts import Contract
@@ -32,12 +31,12 @@ from blockwright.model.project import Project
 from blockwright.model.resolved import Block, Nature
 from blockwright.model.study import Semantics, Study
 
-MOST_FOLLOWED = 64  # actions in a buffer
+_MOST_FOLLOWED = 64  # actions in a buffer
 
 _AS_TAKEN = "An action is judged with the data that the enforcer reads when it takes it from the queue."
 _AS_NEVER_SENT = "For soundness, an action that is lost before the enforcer takes it counts as never sent."
 _FOR_INDUCTION = 0.5  # of the time
-_FOR_EXAMPLES = 30.0  # seconds
+_FOR_EXAMPLES, _AFTER_A_FAILURE = 60.0, 2.0  # seconds
 
 
 def prove(
@@ -117,65 +116,90 @@ def _of_block(contract: Contract, block: Block, semantics: Semantics, budget: Bu
     claims = [Claim.SOUNDNESS, Claim.TRANSPARENCY, *([Claim.NO_OVERFLOW] if contract.buffering else [])]
     assumed = (_AS_TAKEN,) if semantics is Semantics.EVENT else (_AS_NEVER_SENT,)
     proofs = []
-    for claim, verdict in _watched(contract, subject, "", claims, budget):
+    for claim, verdict in _watched(contract, subject, "", claims, budget).items():
         rests_on = assumed if verdict.result and claim is not Claim.NO_OVERFLOW else ()
         proofs.append(Proof(claim, contract.name, replace(verdict, assumptions=rests_on), subject, False))
     return proofs
 
 
+class _Watch:
+    """The claims about one enforcer in a subject. Each way of deciding takes what the earlier ones left open."""
+
+    def __init__(self, contract: Contract, subject: Subject, instance: str, claims: Sequence[Claim]) -> None:
+        self._contract, self._instance, self._claims = contract, instance, claims
+        self._monitor = monitor = Monitor(contract, lower(subject), instance)
+        self._system = monitor.system()
+        self._referee = Referee(subject, self._system)
+        self._breaches = {Claim.SOUNDNESS: monitor.unsound, Claim.TRANSPARENCY: monitor.opaque}
+        self._holds = {claim: compare("eq", it, 0) for claim, it in self._breaches.items()}
+        self._holds[Claim.NO_OVERFLOW] = negation(monitor.overflowed)
+        self._verdicts: dict[Claim, Verdict] = {}
+
+    def _open(self) -> dict[Claim, f.Property]:
+        claims = (claim for claim in self._claims if claim not in self._verdicts)
+        return {claim: f.Property(claim, f.invariant(f.Atom(self._holds[claim]))) for claim in claims}
+
+    def _result(self, claim: Claim) -> bool | float | None:
+        return self._verdicts[claim].result if claim in self._verdicts else None
+
+    def verdicts(self, budget: Budget) -> dict[Claim, Verdict]:
+        if not self._instance:
+            self._by_induction(budget.share(_FOR_INDUCTION))
+            # It takes two actions that the guards cannot tell apart to see them come out in the wrong order.
+            self._by_examples(1 if self._result(Claim.SOUNDNESS) else 2, budget.share(0.4, _FOR_EXAMPLES))
+        self._by_search(budget.share(1, _AFTER_A_FAILURE) if self._result(Claim.SOUNDNESS) is False else budget)
+        if self._result(Claim.NO_OVERFLOW) and not self._result(Claim.SOUNDNESS):
+            reason = "The buffer is followed only as far as the block is known to be sound."
+            self._verdicts[Claim.NO_OVERFLOW] = Verdict(Claim.NO_OVERFLOW, None, EngineName.AUTO, reason=reason)
+        return {claim: self._explained(claim, self._verdicts[claim]) for claim in self._claims}
+
+    def _by_induction(self, budget: Budget) -> None:
+        """Of a generated block, for all data at once."""
+        from blockwright.analysis.enforcement.induction import Induction  # z3 is slow to load
+
+        monitor, holds = self._monitor, self._holds
+        proved: set[Expr] = set()
+        if lemma := agreement(monitor, self._system):
+            levels = fill_levels(monitor) if monitor.slots else []
+            with suppress(Stopped, Unencodable):
+                induction = Induction(self._system, [lemma, *holds.values(), *levels], len(monitor.slots) + 1)
+                proved = induction.proves([lemma, holds[Claim.SOUNDNESS]], [holds[Claim.TRANSPARENCY]], budget)
+                if proved and levels:
+                    proved |= induction.proves([holds[Claim.NO_OVERFLOW]], levels, budget.share(0.3))
+        self._verdicts |= {it: Verdict(it, True, EngineName.SOLVER) for it in self._claims if holds[it] in proved}
+
+    def _by_examples(self, count: int, budget: Budget) -> None:
+        if asked := self._open():
+            answers = refutations(self._contract, self._system, [it.formula for it in asked.values()], count, budget)
+            for claim, answer in zip(asked, answers, strict=True):
+                if answer and (verdict := self._referee.verdict(asked[claim], answer, EngineName.EXPLICIT)).trace:
+                    self._verdicts[claim] = verdict
+
+    def _by_search(self, budget: Budget) -> None:
+        if asked := self._open():
+            inquiry = Inquiry(self._system, [it.formula for it in asked.values()], False, len(asked))
+            inquiry.run(EngineName.AUTO, budget)
+            for claim, answer, engine in zip(asked, inquiry.answers, inquiry.engines, strict=True):
+                self._verdicts[claim] = self._referee.verdict(asked[claim], answer, engine)
+
+    def _explained(self, claim: Claim, verdict: Verdict) -> Verdict:
+        reason = verdict.reason
+        if verdict.trace and claim in self._breaches:
+            reason = self._monitor.breach_in(self._breaches[claim], verdict.trace.steps[-1].state).value
+        elif verdict.trace:
+            reason = _overflow_reason(self._contract)
+        elif verdict.result is None and self._result(Claim.SOUNDNESS) is False:
+            reason = "The search was cut short, since the block is not sound."
+        return replace(verdict, reason=reason, title=claim.title_for(self._contract.name))
+
+
 def _watched(
     contract: Contract, subject: Subject, instance: str, claims: Sequence[Claim], budget: Budget
-) -> Iterator[tuple[Claim, Verdict]]:
-    if contract.buffering and contract.capacity > MOST_FOLLOWED:
-        reason = f"The proofs follow a buffer of up to {MOST_FOLLOWED} actions, and this one holds {contract.capacity}."
-        for claim in claims:
-            yield claim, Verdict(claim, None, EngineName.AUTO, reason=reason, title=claim.title_for(contract.name))
-        return
-    monitor = Monitor(contract, lower(subject), instance)
-    system = monitor.system()
-    breaches = {Claim.SOUNDNESS: monitor.unsound, Claim.TRANSPARENCY: monitor.opaque}
-    holds = {claim: compare("eq", it, 0) for claim, it in breaches.items()}
-    holds[Claim.NO_OVERFLOW] = negation(monitor.overflowed)
-    proved = set() if instance else _by_induction(monitor, system, holds, budget.share(_FOR_INDUCTION))
-    verdicts = {claim: Verdict(claim, True, EngineName.SOLVER) for claim in claims if holds[claim] in proved}
-    referee, asked = Referee(subject, system), {it: f.Property(it, f.invariant(f.Atom(holds[it]))) for it in claims}
-    if not instance and (rest := [claim for claim in claims if claim not in verdicts]):
-        runs = refutations(contract, system, [asked[it].formula for it in rest], budget.share(0.3, _FOR_EXAMPLES))
-        found = {
-            it: referee.verdict(asked[it], run, EngineName.EXPLICIT) for it, run in zip(rest, runs, strict=True) if run
-        }
-        verdicts |= {claim: verdict for claim, verdict in found.items() if verdict.result is False}
-    if Claim.SOUNDNESS in verdicts and not verdicts[Claim.SOUNDNESS].result:
-        budget = budget.share(1, _FOR_EXAMPLES)  # the block has failed already
-    if rest := [claim for claim in claims if claim not in verdicts]:
-        inquiry = Inquiry(system, [asked[it].formula for it in rest], False, len(rest)).run(EngineName.AUTO, budget)
-        for claim, answer, engine in zip(rest, inquiry.answers, inquiry.engines, strict=True):
-            verdicts[claim] = referee.verdict(asked[claim], answer, engine)
-    if Claim.NO_OVERFLOW in verdicts and verdicts[Claim.NO_OVERFLOW].result and not verdicts[Claim.SOUNDNESS].result:
-        reason = "The buffer is followed only as far as the block is known to be sound."
-        verdicts[Claim.NO_OVERFLOW] = Verdict(Claim.NO_OVERFLOW, None, EngineName.AUTO, reason=reason)
-    for claim in claims:
-        verdict = replace(verdicts[claim], title=claim.title_for(contract.name))
-        if verdict.trace and claim in breaches:
-            verdict = replace(verdict, reason=monitor.breach_in(breaches[claim], verdict.trace.steps[-1].state).value)
-        elif verdict.trace:
-            verdict = replace(verdict, reason=_overflow_reason(contract))
-        yield claim, verdict
-
-
-def _by_induction(monitor: Monitor, system: System, holds: Mapping[Claim, Expr], budget: Budget) -> set[Expr]:
-    """Of a generated block, for all data at once. What this cannot prove is left to a search."""
-    from blockwright.analysis.enforcement.induction import Induction  # z3 is slow to load
-
-    proved: set[Expr] = set()
-    if lemma := agreement(monitor, system):
-        levels = fill_levels(monitor) if monitor.slots else []
-        with suppress(Stopped, Unencodable):
-            induction = Induction(system, [lemma, *holds.values(), *levels], len(monitor.slots) + 1)
-            proved = induction.proves([lemma, holds[Claim.SOUNDNESS]], [holds[Claim.TRANSPARENCY]], budget)
-            if proved and levels:
-                proved |= induction.proves([holds[Claim.NO_OVERFLOW]], levels, budget.share(0.3))
-    return proved
+) -> dict[Claim, Verdict]:
+    if not contract.buffering or contract.capacity <= _MOST_FOLLOWED:
+        return _Watch(contract, subject, instance, claims).verdicts(budget)
+    reason = f"The proofs follow a buffer of up to {_MOST_FOLLOWED} actions, and this one holds {contract.capacity}."
+    return {it: Verdict(it, None, EngineName.AUTO, reason=reason, title=it.title_for(contract.name)) for it in claims}
 
 
 def _overflow_reason(contract: Contract) -> str:
@@ -190,7 +214,7 @@ def _in_application(claim: Claim, contract: Contract, application: Subject, inst
         verdict = replace(verdict, reason=reason, title=claim.title_for(contract.name))
     else:
         application = without_fairness(application)
-        ((_, verdict),) = _watched(contract, application, instance, [claim], budget)
+        verdict = _watched(contract, application, instance, [claim], budget)[claim]
     return Proof(
         claim, contract.name, replace(verdict, title=f"{verdict.title} in {application.name}"), application, True
     )

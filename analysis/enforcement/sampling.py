@@ -1,4 +1,4 @@
-"""A search with one example of each kind of action. It finds runs that wide data would hide, and proves nothing."""
+"""A search with few examples of each kind of action. It finds runs that wide data hides, and proves nothing."""
 
 from __future__ import annotations
 
@@ -40,24 +40,24 @@ def _values(datatype: DataType, guards: Sequence[Expr]) -> list[Value]:
     return list(dict.fromkeys([*values, default(datatype)]))
 
 
-def _examples(contract: Contract, action: Action) -> list[dict[str, Value]]:
-    """One for each set of guards that can hold together."""
+def _examples(contract: Contract, action: Action, count: int) -> list[dict[str, Value]]:
+    """So many for each set of guards that can hold together."""
     guards = list(dict.fromkeys(rule.guard for rule in contract.rules if rule.action is action))
-    examples: dict[tuple[Value, ...], dict[str, Value]] = {}
+    examples: dict[tuple[Value, ...], list[dict[str, Value]]] = {}
     for values in islice(product(*(_values(it, guards) for it in action.data.values())), _MOST_TRIED):
         example = dict(zip(action.data, values, strict=True))
         data = {name: Const(action.data[name], value) for name, value in example.items()}
         try:
-            examples.setdefault(tuple(evaluate(given(guard, data)) for guard in guards), example)
+            examples.setdefault(tuple(evaluate(given(guard, data)) for guard in guards), []).append(example)
         except ValueError:  # a guard that only a run can compute
-            examples[values] = example
-    return list(examples.values())
+            examples[values] = [example]
+    return [example for alike in examples.values() for example in alike[:count]]
 
 
-def _variants(contract: Contract, system: System) -> Iterator[tuple[int, dict[str, Value]]]:
+def _variants(contract: Contract, system: System, count: int) -> Iterator[tuple[int, dict[str, Value]]]:
     """Each command's position, with values for the data that it picks."""
     variables = {name: system.controls[name + IN].variables[0].name for name in contract.data}
-    examples = {action: _examples(contract, action) for action in contract.actions}
+    examples = {action: _examples(contract, action, count) for action in contract.actions}
     for number, command in enumerate(system.commands):
         picked = {pick.variable.name for pick in command.picks}
         actions = [it for it in contract.actions if command.name == f"fire {it.name}{IN}"]
@@ -66,9 +66,11 @@ def _variants(contract: Contract, system: System) -> Iterator[tuple[int, dict[st
             yield number, {variables[name]: value for example in chosen for name, value in example.items()}
 
 
-def refutations(contract: Contract, system: System, formulas: Sequence[Formula], budget: Budget) -> list[Answer | None]:
+def refutations(
+    contract: Contract, system: System, formulas: Sequence[Formula], count: int, budget: Budget
+) -> list[Answer | None]:
     """For each invariant of a system whose root is an enforcer, a run that breaks it, if one is found."""
-    variants, commands = list(_variants(contract, system)), []
+    variants, commands = list(_variants(contract, system, count)), []
     for number, values in variants:
         command = system.commands[number]
         picks = (
