@@ -100,7 +100,7 @@ class Outcomes:
         for number, verdict in enumerate(report.verdicts, 1):
             method = " ".join(filter(None, [verdict.reason, precision_text(verdict), f"Engine: {verdict.engine}."]))
             steps = plural(len(verdict.trace.steps) - 1, "step") if verdict.trace else ""
-            run = verdict.trace and tag("p.note", self._to_run(verdict.trace, f"A run of {steps} shows it."))
+            run = tag("p.note", self._to_run(verdict.trace, f"A run of {steps} shows it.")) if verdict.trace else None
             warnings = (tag("p.notice", warning) for warning in verdict.warnings)
             heading = tag(
                 "div.claim",

@@ -43,7 +43,7 @@ class Results:
     verdict: Verdict | None = None
     cut_sets: CutSets | None = None
     ranking: Ranking | None = None
-    curves: dict[str, Sweep] = field(default_factory=dict)  # by what is varied, the latest last
+    curves: dict[str, Sweep] = field(default_factory=dict)  # by what is varied
     error: str = ""
 
 
@@ -61,7 +61,7 @@ class Assessment(QObject):
         self._grown.connect(self._take_curve, Qt.ConnectionType.QueuedConnection)
 
     def follow(self, subject: Subject | None) -> None:
-        self._now = subject and (subject, None)
+        self._now = (subject, None) if subject else None
 
     def system(self) -> System:
         """Lowered only when it is needed. Raises `InputError`."""

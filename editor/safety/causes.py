@@ -73,14 +73,17 @@ class Causes(QWidget):
         self.ranks.setItemDelegate(_Bars(self))
         self.sets.opened.connect(self._replay_current)
         self.sets.setMinimumHeight(80)
-        grid = QGridLayout(self, horizontalSpacing=24, verticalSpacing=2)
+        grid = QGridLayout(self)
+        grid.setHorizontalSpacing(24)
+        grid.setVerticalSpacing(2)
         grid.setContentsMargins(0, 8, 0, 0)
         titled = row(column(label("MINIMAL CUT SETS", "section"), self.sets_note, spacing=2), self.replay)
         titled.setStretch(0, 1)
         grid.addLayout(titled, 0, 0)
         grid.addLayout(column(label("RANKING", "section"), self.ranks_note, None, spacing=2), 0, 1)
-        for at, tree in enumerate((self.sets, self.ranks)):
-            grid.addWidget(tree, 1, at)
+        grid.addWidget(self.sets, 1, 0)
+        grid.addWidget(self.ranks, 1, 1)
+        for at in (0, 1):
             grid.setColumnStretch(at, 1)
         grid.setRowStretch(1, 1)
 

@@ -31,12 +31,13 @@ class Curves(QWidget):
         self.name.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.name.setToolTip("A fault, a chance, a parameter or the horizon. Several, with commas, vary together.")
         self.name.activated.connect(self.name_chosen)
-        self.first, self.last = QLineEdit(maximumWidth=84), QLineEdit(maximumWidth=84)
+        self.first, self.last = QLineEdit(), QLineEdit()
         self.count = QSpinBox(minimum=2, maximum=MOST_POINTS, suffix=" points")
         self.logarithmic = QCheckBox("Logarithmic")
         for field, name in ((self.name, "Vary"), (self.first, "From"), (self.last, "To"), (self.count, "Points")):
             field.setAccessibleName(name)
         for field in (self.first, self.last):
+            field.setMaximumWidth(84)
             field.returnPressed.connect(start)
         self.save = tool_button("content-save-outline", "Save the Curve…", save)
         self.note = label(role="muted", wrap=True)

@@ -121,7 +121,7 @@ class FaultDialog(FormDialog):
     def _follow_outputs(self) -> None:
         """A name and a value that are left empty take what their fields suggest."""
         paths = self._paths()
-        datatype = next(filter(None, (self._types.get(path.lower()) for path in paths)), None)
+        datatype = next((found for path in paths if (found := self._types.get(path.lower()))), None)
         only_events = bool(paths) and not datatype and all(path.lower() in self._types for path in paths)
         self.stuck.setEnabled(not only_events)
         self.stuck.setPlaceholderText(format_value(default(datatype), datatype) if datatype else "")

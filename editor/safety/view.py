@@ -15,6 +15,7 @@ from blockwright.analysis.report.wording import members_text, odds_text
 from blockwright.analysis.results import precision_text, value_text
 from blockwright.analysis.safety.cutsets import CutSet
 from blockwright.analysis.safety.hazards import hazard_of
+from blockwright.analysis.safety.sweep import Sweep
 from blockwright.analysis.safety.variation import HORIZON, variables
 from blockwright.editor.checking.writing import vocabulary
 from blockwright.editor.debugger.feature import debugger_of
@@ -148,27 +149,28 @@ class SafetyView(View[Document]):
         return []
 
     def _follow_hazard(self) -> None:
+        """A range stays from one hazard to the next, but for the horizon, which is each one's own."""
         self.refusal.hide()
         if self.hazard.asked in self.hazard.offered and self._suggested != self.hazard.asked:
-            self._suggested = self.hazard.asked
-            results = self.assessment.results(self.hazard.asked)
-            if results and results.curves:
-                self.curves.show_axis(list(results.curves.values())[-1].axis)
-            else:
+            self._suggested, axis = self.hazard.asked, self.curves.axis
+            if axis.name == HORIZON or not axis.first or self._curve():
                 self._suggest_axis()
         self._show_results()
 
+    def _curve(self) -> Sweep | None:
+        results = self.assessment.results(self.hazard.asked)
+        return results.curves.get(self.curves.axis.name) if results else None
+
     def _suggest_axis(self) -> None:
         """A curve that was plotted before comes back with its own range."""
-        name, results = self.curves.name.currentText(), self.assessment.results(self.hazard.asked)
+        name = self.curves.axis.name
         with suppress(InputError):
-            if results and name in results.curves:
-                results.curves[name] = results.curves.pop(name)
-                self.curves.show_axis(results.curves[name].axis)
-                self._show_results()
+            if curve := self._curve():
+                self.curves.show_axis(curve.axis)
             elif self._subject and name in variables(self._subject):
                 asked = self.assessment.resolved(self.hazard.asked)
                 self.curves.show_axis(suggested_axis(self._subject, asked, name, fine=True))
+        self._show_results()
 
     def _show_results(self) -> None:
         assessment, results = self.assessment, self.assessment.results(self.hazard.asked)
@@ -195,10 +197,7 @@ class SafetyView(View[Document]):
         sets_note = waiting or "The smallest sets of faults that can lead to the hazard."
         self.causes.show_cut_sets(results.cut_sets if results else None, sets_note)
         self.causes.show_ranking(results.ranking if results else None, waiting or "How much each fault adds.")
-        curve = list(results.curves.values())[-1] if results and results.curves else None
-        if sweeping and results and self.curves.axis.name not in results.curves:
-            curve = None
-        self.curves.show_curve(curve, "Computing…" if sweeping else "Choose what to vary, and press Plot.")
+        self.curves.show_curve(self._curve(), "Computing…" if sweeping else "Choose what to vary, and press Plot.")
 
     def _refuse(self, text: str) -> None:
         self.refusal.setText(text)
