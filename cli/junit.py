@@ -11,39 +11,35 @@ from lxml import etree
 
 from blockwright.model.files.disk import write_atomically
 
+_UNTIMED = "0.000"  # cases are decided together, but some readers want a time for each
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True, slots=True)
 class Case:
-    """It passed unless `failure`, `error` or `skipped` has a text."""
+    """It passed unless `failure` or `error` has a text."""
 
     name: str
     group: str = ""
     failure: str = ""
     error: str = ""
-    skipped: str = ""
     output: str = ""
-    seconds: float = 0.0
 
 
 def write_junit(path: Path, suite_name: str, cases: Iterable[Case]) -> None:
     root = etree.Element("testsuites")
-    suite = etree.SubElement(root, "testsuite", name=_clean(suite_name))
-    seconds = 0.0
+    suite = etree.SubElement(root, "testsuite", name=_clean(suite_name), skipped="0", time=_UNTIMED)
     for case in cases:
-        seconds += case.seconds
         names = {"name": _clean(case.name), "classname": _clean(case.group or suite_name)}
-        node = etree.SubElement(suite, "testcase", {**names, "time": f"{case.seconds:.3f}"})
-        for tag, text in (("failure", case.failure), ("error", case.error), ("skipped", case.skipped)):
+        node = etree.SubElement(suite, "testcase", names, time=_UNTIMED)
+        for tag, text in (("failure", case.failure), ("error", case.error)):
             if text:
                 etree.SubElement(node, tag, message=_clean(text.partition("\n")[0])).text = _clean(text)
         if case.output:
             etree.SubElement(node, "system-out").text = _clean(case.output)
     suite.set("tests", str(len(suite)))
-    for attribute, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+    for attribute, tag in (("failures", "failure"), ("errors", "error")):
         suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
-    suite.set("time", f"{seconds:.3f}")
     write_atomically(path, etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
 
 

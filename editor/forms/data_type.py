@@ -13,8 +13,8 @@ from blockwright.editor.widgets import column, label, row, scrolling, surface
 from blockwright.editor.workspace import Workspace
 from blockwright.model.edits import interfaces
 from blockwright.model.elements import DataDefinition
-from blockwright.model.files.disk import decode_text, plain_line_ends
 from blockwright.model.files.document import Document
+from blockwright.model.files.encodings import decode_text, plain_line_ends
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Node

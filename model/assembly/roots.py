@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from blockwright.model.assembly.blocks import Assembly, Position, parameters
+from blockwright.model.assembly.merging import Merger, sites_for
 from blockwright.model.diagnostics import Diagnostic, InputError, did_you_mean, refusal
 from blockwright.model.elements import Application, BlockKind, Device, Resource, SystemDefinition
 from blockwright.model.project.declarations import is_generic
 from blockwright.model.project.faces import Face, working_face
 from blockwright.model.project.index import kind_of
-from blockwright.model.project.merging import Merger, has_work, sites_for
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.project.networks import NO_BORDER, follow, network_of, plain_wiring
 from blockwright.model.project.roots import names
-from blockwright.model.project.systems import Deployment, Site, deployment_of
+from blockwright.model.project.systems import Deployment, Site, deployment_of, has_work
 from blockwright.model.project.wiring import Wiring
 from blockwright.model.resolved import Block, Host, Nature
 from blockwright.model.rules import blocks

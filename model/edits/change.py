@@ -15,8 +15,8 @@ from blockwright.model.edits.edit import Edit, Log
 from blockwright.model.elements import Element, Point
 from blockwright.model.files import tags
 from blockwright.model.files.dialects import Dialect, with_second_escape
-from blockwright.model.files.disk import line_end_of, plain_line_ends
 from blockwright.model.files.document import Document
+from blockwright.model.files.encodings import line_end_of, plain_line_ends
 from blockwright.model.files.markup import DEPTH_LIMIT
 from blockwright.model.files.reader import origin_of
 

@@ -14,8 +14,8 @@ from blockwright.model.edits.general import ALGORITHM_ORDER
 from blockwright.model.edits.lookup import BLOCKS, Declared, Lookup
 from blockwright.model.edits.scanning import ImportScanner, Scanner
 from blockwright.model.files import tags
-from blockwright.model.files.disk import plain_line_ends
 from blockwright.model.files.document import Document
+from blockwright.model.files.encodings import plain_line_ends
 from blockwright.model.project.index import Kind
 
 _Names = Iterable[tuple[Span, Declared | None]]

@@ -15,7 +15,7 @@ from tomlkit.items import Array, InlineTable
 
 from blockwright.model.diagnostics import refusal
 from blockwright.model.edits.edit import Edit, Log
-from blockwright.model.files.disk import plain_line_ends
+from blockwright.model.files.encodings import plain_line_ends
 from blockwright.model.files.text import TextDocument
 
 Setting: TypeAlias = "str | bool | int | float | Sequence[Setting] | Mapping[str, Setting]"

@@ -20,7 +20,7 @@ from blockwright.model.elements import (
 )
 from blockwright.model.files import tags
 from blockwright.model.files.dialects import Dialect, dialect_of, without_second_escape
-from blockwright.model.files.disk import plain_line_ends
+from blockwright.model.files.encodings import plain_line_ends
 from blockwright.model.files.index import model_root
 from blockwright.model.files.markup import Source
 from blockwright.model.files.names import check_name

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from blockwright.model.files.disk import Encoding
+from blockwright.model.files.encodings import Encoding
 
 _UNIT = re.compile(r"&#?\w+;|\r\n|.", re.DOTALL)
 _NAMED = {"&amp;": "&", "&lt;": "<", "&gt;": ">", "&quot;": '"', "&apos;": "'"}

@@ -10,7 +10,7 @@ from lxml import etree
 from lxml.etree import _Element as Node
 
 from blockwright.model.diagnostics import InputError, refusal
-from blockwright.model.files.disk import Encoding, decode
+from blockwright.model.files.encodings import Encoding, decode
 
 DEPTH_LIMIT = 256  # of XML elements; the parser's own
 

@@ -14,7 +14,7 @@ from lxml.etree import _Element as Node
 from blockwright.model import elements as e
 from blockwright.model.files import tags
 from blockwright.model.files.dialects import Dialect, without_second_escape
-from blockwright.model.files.disk import plain_line_ends
+from blockwright.model.files.encodings import plain_line_ends
 
 _E = TypeVar("_E", bound=e.Element)
 _GROUP_TITLE = 100  # its height

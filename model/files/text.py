@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 from pathlib import Path
 
-from blockwright.model.files.disk import Encoding, decode_text, line_end_of, plain_line_ends
+from blockwright.model.files.encodings import Encoding, decode_text, line_end_of, plain_line_ends
 from blockwright.model.files.stored import Stored
 
 

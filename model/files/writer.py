@@ -13,7 +13,7 @@ from functools import cached_property
 from lxml import etree
 from lxml.etree import _Element as Node
 
-from blockwright.model.files.disk import line_end_of
+from blockwright.model.files.encodings import line_end_of
 from blockwright.model.files.escaping import Speller
 from blockwright.model.files.markup import Source
 

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from blockwright.model.elements import BlockKind, Device, Network, SystemDefinition
 from blockwright.model.project.faces import instance_face
-from blockwright.model.project.merging import has_work
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.project.networks import network_of
-from blockwright.model.project.systems import deployment_of
+from blockwright.model.project.systems import deployment_of, has_work
 
 
 def names(namespace: Namespace) -> list[str]:

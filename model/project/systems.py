@@ -22,7 +22,7 @@ from blockwright.model.project.faces import Face, declared_face, instance_face
 from blockwright.model.project.index import Kind
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.project.networks import NO_BORDER, follow, network_of, plain_wiring
-from blockwright.model.project.wiring import Wiring
+from blockwright.model.project.wiring import RESTART, Wiring
 
 
 class Placed(NamedTuple):
@@ -57,6 +57,15 @@ class Site:
         """The blocks that it has from its type."""
         network = network_of(self.type)
         return None if self.type is None or network is None else plain_wiring(self.type, network)
+
+
+def has_work(site: Site) -> bool:
+    return bool(site.placed or site.network.instances or site.network.connections) or has_typed_blocks(site)
+
+
+def has_typed_blocks(site: Site) -> bool:
+    wiring = site.type_wiring()
+    return wiring is not None and any(face.type_name != RESTART for face in wiring.faces.values())
 
 
 def deployment_of(namespace: Namespace) -> Deployment:

@@ -17,6 +17,7 @@ from blockwright.model.project.generics import Specialiser
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.st.scope import UNKNOWN, Compiled
 
+RESTART = "E_RESTART"
 START = "START"
 _START_PINS = ("cold", "warm", "stop")
 _FIRST_PINS = ("INIT", "INITO", "REQ", "CNF", "QI", "QO")
@@ -261,7 +262,7 @@ class Wiring:
 
 
 def start_face(namespace: Namespace) -> Face:
-    restart = namespace.standard("E_RESTART")
+    restart = namespace.standard(RESTART)
     assert restart is not None
     return working_face(restart)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from blockwright.model.diagnostics import InputError
-from blockwright.model.files import disk
+from blockwright.model.files import disk, encodings
 
 TEXT = "Füllstand – 5 €\nzwei\n"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and links")
@@ -21,7 +21,7 @@ def test_text_reads_the_same_in_any_encoding(tmp_path, codec, line_end):
 
 def test_every_windows_byte_survives_decoding():
     data = bytes(range(32, 256))
-    text, encoding = disk.decode(data)
+    text, encoding = encodings.decode(data)
     assert encoding.encode(text) == data
 
 

@@ -7,10 +7,8 @@ from dataclasses import replace
 
 from blockwright.model.elements import Application, Connection, Instance, Network, Resource, WireKind
 from blockwright.model.project.networks import follow, plain_wiring
-from blockwright.model.project.systems import Deployment, Site
-from blockwright.model.project.wiring import START
-
-_RESTART = "E_RESTART"
+from blockwright.model.project.systems import Deployment, Site, has_typed_blocks, has_work
+from blockwright.model.project.wiring import RESTART, START
 
 
 def sites_for(deployment: Deployment, application: Application) -> list[Site]:
@@ -23,15 +21,6 @@ def sites_for(deployment: Deployment, application: Application) -> list[Site]:
         or application.name.lower() in deployment.wired[site]
         or (alone and has_work(site))
     ]
-
-
-def has_work(site: Site) -> bool:
-    return bool(site.placed or site.network.instances or site.network.connections) or _has_typed_blocks(site)
-
-
-def _has_typed_blocks(site: Site) -> bool:
-    wiring = site.type_wiring()
-    return wiring is not None and any(face.type_name != _RESTART for face in wiring.faces.values())
 
 
 class Merger:
@@ -96,7 +85,7 @@ class Merger:
             prefix = self._prefixes.get(placed.application.name)
             names[alias] = None if prefix is None else f"{prefix}{placed.path}"
         if site.holder is site.device:
-            inner = (other for other in self._sites if other.device is site.device and _has_typed_blocks(other))
+            inner = (other for other in self._sites if other.device is site.device and has_typed_blocks(other))
             names |= {other.holder.name.lower(): self._typed_name(other) for other in inner}
         self._add_typed(site, names)
         for instance in site.network.instances:
@@ -108,7 +97,7 @@ class Merger:
                 more = tuple(parameter for parameter in instance.parameters if parameter.name.lower() not in given)
                 self._instances[original.name.lower()] = replace(original, parameters=original.parameters + more)
         if START.lower() not in names and any(end.startswith(f"{START}.".lower()) for end in site.ends):
-            restart = Instance(START, _RESTART, node=site.holder.node, line=site.holder.line)
+            restart = Instance(START, RESTART, node=site.holder.node, line=site.holder.line)
             names[START.lower()] = self._add_own(site, restart)
         wires = []
         for wire in site.network.connections:
@@ -124,7 +113,7 @@ class Merger:
     def _add_typed(self, site: Site, names: dict[str, str | None]) -> None:
         """A resource whose type holds blocks is an instance of that type."""
         wiring, resource = site.type_wiring(), site.holder
-        if wiring is None or not isinstance(resource, Resource) or not _has_typed_blocks(site):
+        if wiring is None or not isinstance(resource, Resource) or not has_typed_blocks(site):
             return
         name = self._typed_name(site)
         self._instances[name.lower()] = Instance(
@@ -136,9 +125,9 @@ class Merger:
             self.nested.add(f"{name}.{inner}")
 
     def _add_own(self, site: Site, instance: Instance) -> str:
-        is_start = instance.type_name.rpartition("::")[2].upper() == _RESTART and instance.name.upper() == START
+        is_start = instance.type_name.rpartition("::")[2].upper() == RESTART and instance.name.upper() == START
         namesake = self._instances.get(instance.name.lower())
-        if is_start and namesake and self.resources.get(START.lower()) == site.name and _RESTART in namesake.type_name:
+        if is_start and namesake and self.resources.get(START.lower()) == site.name and RESTART in namesake.type_name:
             return namesake.name
         name = instance.name if len(self._sites) == 1 and namesake is None else f"{site.name}.{instance.name}"
         self._instances[name.lower()] = replace(instance, name=name)
