@@ -2,7 +2,8 @@
 
 import pytest
 
-from support.models import application, basic, composite, run, subapplication
+from support.cli import blockwright
+from support.models import application, basic, composite, run, study, subapplication
 
 BUFFERED = ["event", "cyclic", "interleaved"]
 PINS = {"takes": ["REQ n"], "sends": ["CNF n"], "inputs": ["n: INT"]}
@@ -59,3 +60,10 @@ def test_a_plain_output_is_read_through_a_subapplication(folder):
     in_out(subapplication(folder, "Cell", ["x: Inc"], ["REQ -> x.REQ"], ["n -> x.n"], **PINS))
     model = application(folder, ["k: INT2INT IN=5", "t: Cell"], data=["k.OUT -> t.n"])
     assert counts(model, "k t", "event")["t.x"] == 6
+
+
+@pytest.mark.parametrize("semantics", BUFFERED)
+def test_a_check_sees_the_shared_value(folder, semantics):
+    model = application(folder, ["a: Inc n=10", "b: Inc"], ["b.CNF -> a.REQ"], ["a.n -> b.n"])
+    asked = study(model, 'start = ["b.REQ"]\nproperties = ["AF a.n = 12", "AG a.n <> 11"]')
+    assert blockwright("check", asked, "--semantics", semantics).status == 0
