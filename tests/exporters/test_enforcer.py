@@ -3,10 +3,14 @@ import random
 
 import pytest
 
+from blockwright.exporters.enforcer import Enforcer
+from blockwright.model.contracts.pins import contract_in
+from blockwright.model.datatypes import ELEMENTARY
 from blockwright.model.files.document import Document
 from support import CASES
 from support.cli import blockwright
-from support.models import run
+from support.contracts import contract_file
+from support.models import emitted, run
 
 CONTRACTS = CASES / "contracts"
 
@@ -96,3 +100,22 @@ def test_a_faulty_line_is_named_and_nothing_is_written(line, words, tmp_path):
 def test_it_says_where_one_input_can_send_an_event_twice(tmp_path):
     (tmp_path / "C.contract").write_text("contract C\naction A(n: INT)\ninitial s\ns -> t buffer A\nt -> t forward A\n")
     assert "again by a release in line 5" in blockwright("enforce", tmp_path / "C.contract", "-o", tmp_path).err
+
+
+@pytest.mark.parametrize("type_name", [*ELEMENTARY, "STRING[8]"])
+def test_data_of_any_elementary_type_is_buffered_and_released(type_name, tmp_path):
+    rules = ["s -> s buffer A", "s -> t forward B", "t -> s forward A"]
+    source = contract_file(tmp_path, f"action A(v: {type_name})", "action B", "initial s", *rules)
+    block = enforcer(source, tmp_path)
+    assert blockwright("validate", block, "--json").json["diagnostics"] == []
+    assert emitted(run(block, stimuli="A_I,B_I\n1,0\n0,1\n")) == ["B_O", "A_O"]
+
+
+def test_a_running_block_reads_back_as_its_contract(tmp_path):
+    block = enforcer(CONTRACTS / "EnforcerA.contract", tmp_path)
+    reader = Enforcer(contract_in(Document.open(block).content))
+    stimuli = "Press_I,On_I,OK1_I,OnBelt_I,OK2_I,OffBelt_I\n1,TRUE,0,,0,\n0,,1,TRUE,0,\n1,FALSE,0,,0,\n0,,0,,1,TRUE\n"
+    standings = [reader.standing(it["states"][""], it["values"].get) for it in run(block, stimuli=stimuli)]
+    held = [(it.state, [(own.action.name, own.values) for own in it.buffer]) for it in standings if not it.rule]
+    assert held[2:] == [("s2", []), ("s2", [("Press", {"On": False})]), ("s1", [("Press", {"On": False})]), ("s0", [])]
+    assert [it.rule.line for it in standings if it.releasing] == [9]
