@@ -29,7 +29,7 @@ def cutsets(
     properties: Properties = None,
     as_json: Json = False,
     traces: Annotated[bool, typer.Option("--traces", help="Show each set's trace. JSON always has them.")] = False,
-    rank: Annotated[bool, typer.Option("--rank/--no-rank", help="Rank the faults, where there is a number.")] = True,
+    no_rank: Annotated[bool, typer.Option("--no-rank", help="Leave out the ranking of the faults.")] = False,
     max_order: Annotated[
         int | None, typer.Option("--max-order", min=0, metavar="N", help="Look for no set of more than N faults.")
     ] = None,
@@ -57,7 +57,7 @@ def cutsets(
     if not asked:
         hint = "Give one with -p, such as 'P=? [F<=100 hazard]' or 'AG NOT hazard'."
         raise refusal("property", "No property of the study names a hazard.", hint, subject.study.file)
-    numbers = numbers_among(subject, asked) if rank else []
+    numbers = [] if no_rank else numbers_among(subject, asked)
     limits = replace(limits_of(states, seconds, memory), runs=runs, seed=seed, confidence=confidence)
     with watching() as (progress, cancelled):
         found = [cut_sets(subject, text, limits, progress, cancelled, max_order=max_order) for text in asked]
