@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from blockwright.model.contracts import Contract, read_contract
 from blockwright.model.contracts.warnings import warnings_of
-from blockwright.model.diagnostics import InputError, refusal
+from blockwright.model.diagnostics import Diagnostic, InputError, refusal
 from blockwright.model.study import Semantics
 
 if TYPE_CHECKING:
@@ -69,7 +69,8 @@ def write_enforcers(
     from blockwright.engine.subject import load
     from blockwright.exporters import enforced
 
-    contracts, faults = [], []
+    contracts: list[Contract] = []
+    faults: list[Diagnostic] = []
     for path in paths:
         try:
             contracts.append(read_contract(path))

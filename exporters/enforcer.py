@@ -47,7 +47,7 @@ class Standing(NamedTuple):
 
 def enforcer_documents(contracts: Sequence[Contract], folder: Path | None, name: str = "") -> list[Document]:
     """Each contract's block, not saved yet. For several contracts, their composite comes last."""
-    sources = {}
+    sources: dict[str, bytes] = {}
     for contract in contracts:
         if contract.name.lower() in map(str.lower, sources):
             message = f"Another contract is also called '{contract.name}'."

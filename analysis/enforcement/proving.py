@@ -71,7 +71,7 @@ def prove(
         for proof in _of_block(contract, block, semantics, share.share(0.6 if application else 1)):
             if application and proof.verdict.result is not True and _depends_on_senders(proof.claim, semantics):
                 inside = [_in_application(proof.claim, contract, application, it.path, share) for it in own]
-                proof = min(inside, key=lambda it: [False, None, True].index(it.verdict.result))
+                proof = min(inside, key=lambda it: (it.verdict.result is not False, bool(it.verdict.result)))
             proofs.append(proof)
     if application:
         verdict = progress_of(application, before, enforcers, budget)

@@ -13,6 +13,7 @@ from blockwright.model.edits.change import Change
 from blockwright.model.edits.edit import Edit, Log
 from blockwright.model.edits.enforcing.inserting import Insertion
 from blockwright.model.edits.enforcing.matching import Matcher
+from blockwright.model.edits.enforcing.opening import hiding, make_inline
 from blockwright.model.edits.enforcing.plant import Block, Plant
 from blockwright.model.edits.enforcing.removing import Removal, contracts_of, is_enforcer
 from blockwright.model.edits.enforcing.rewiring import Lead, Part, Rewiring, Survey
@@ -67,6 +68,8 @@ class Integration:
         for block in dict.fromkeys([self._called(plant, name) for name in self._replacing]):
             Removal(change, plant, block).run()
             plant = plant.anew()
+        plant, warnings = self._opened(change, plant)
+        before = Survey.of(plant) if warnings and not self._replacing else before
         matcher, enforcer = Matcher(plant), ""
         if self._contracts:
             self._check_new(plant)
@@ -74,7 +77,20 @@ class Integration:
             if errors := [found for found in matcher.findings if found.severity is Severity.ERROR]:
                 raise InputError(*errors)
             enforcer = plant.shown(Insertion(change, plant, self._contracts, bindings).run(self._type_name))
-        self.rewiring = Rewiring.between(before, Survey.of(plant.anew()), enforcer, matcher.findings)
+        self.rewiring = Rewiring.between(before, Survey.of(plant.anew()), enforcer, [*warnings, *matcher.findings])
+
+    def _opened(self, change: Change, plant: Plant) -> tuple[Plant, list[Diagnostic]]:
+        """All that could hold a hidden sender are opened, so that a second candidate is not overlooked."""
+        warnings = []
+        for contract, action in [(it, own) for it in self._contracts for own in it.actions]:
+            is_hidden = Matcher(plant).is_hidden(action)
+            while is_hidden and (block := next(iter(hiding(plant, action)), None)):
+                message = f"'{plant.shown(block)}' holds the sender, so it becomes an inline copy of its type."
+                hint = f"Later changes to {plant.instances[block].type_name} will not reach it."
+                warnings.append(contract.finding(Severity.WARNING, "contract-pins", action, message, hint))
+                make_inline(change, plant, block)
+                plant = plant.anew()
+        return plant, warnings
 
     def _called(self, plant: Plant, name: str) -> Block:
         enforcers = _enforcers(plant)

@@ -88,8 +88,8 @@ class Wirer:
 
     def connect(self, kind: e.WireKind, source: End, destination: End) -> None:
         network = self._plant.networks[source.block.network]
-        ends = (joined(end.block.name, end.pin) for end in (source, destination))
-        wires.add_wire(self._change, network.node, kind, *ends, project=self._plant.project)
+        start, goal = (joined(end.block.name, end.pin) for end in (source, destination))
+        wires.add_wire(self._change, network.node, kind, start, goal, self._plant.project)
         self._repeat(kind, source, destination)
 
     def feed(self, link: Link, source: End) -> None:

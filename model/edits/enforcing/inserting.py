@@ -145,8 +145,8 @@ class Insertion:
     def _bundles(self) -> Iterator[Bundle]:
         """Shared data comes first, so that it has arrived when its event does."""
         groups: dict[tuple[Lane, ...], list[Lane]] = {(it,): [] for it in self._stems if it.kind is WireKind.EVENT}
-        for lane, events in self._carriers.items():
-            groups.setdefault(tuple(events), []).append(lane)
+        for lane, carriers in self._carriers.items():
+            groups.setdefault(tuple(carriers), []).append(lane)
         for events in sorted(groups, key=lambda events: len(events) == 1):
             yield Bundle(events, tuple(groups[events]))
 

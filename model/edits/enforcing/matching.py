@@ -11,6 +11,7 @@ from blockwright.model.contracts import Action, Contract, Verb
 from blockwright.model.datatypes import Elementary
 from blockwright.model.diagnostics import Diagnostic, InputError, Severity, did_you_mean
 from blockwright.model.edits.enforcing.additions import is_addition
+from blockwright.model.edits.enforcing.opening import hiding
 from blockwright.model.edits.enforcing.plant import Block, End, Link, Plant
 from blockwright.model.edits.wires import same
 from blockwright.model.project.faces import Pin
@@ -60,11 +61,18 @@ class Matcher:
         having = [block for block in self._senders if self._output(block, event, _EVENT)]
         return [block for block in having if block.name and block.path not in self._plant.networks] or having
 
+    def is_hidden(self, action: Action) -> bool:
+        """Whether a typed subapplication must be opened to reach the action's sender."""
+        senders = self._named(action.sender) if action.sender else self._candidates(action.name)
+        return not senders and bool(hiding(self._plant, action))
+
     def bind(self, contracts: Sequence[Contract]) -> list[Binding]:
         """Those of the actions that have no error."""
         bindings = []
         for contract in contracts:
             for action in contract.actions:
+                if self.is_hidden(action):  # it is judged once it is reached
+                    continue
                 try:
                     bindings.append(self._binding(contract, action))
                 except InputError as error:
@@ -84,7 +92,7 @@ class Matcher:
         senders = self._named(action.sender) if action.sender else self._candidates(action.name)
         if not senders and action.sender:
             hint = did_you_mean(action.sender, map(self._name, self._senders)) or self._who_sends(action.name)
-            raise error(f"There is no block '{action.sender}' in the network or its inline subapplications.", hint)
+            raise error(f"There is no block '{action.sender}' in the network or its subapplications.", hint)
         having = [(block, event) for block in senders if (event := self._output(block, action.name, _EVENT))]
         if not having:
             events = (pin.name for block in senders or self._senders for pin in self._outputs(block, _EVENT))
@@ -118,7 +126,7 @@ class Matcher:
     def _who_sends(self, event: str) -> str:
         if candidates := self._candidates(event):
             return f"It is sent by {self._listed(candidates)}."
-        return "For a block inside a composite or a typed subapplication, put the enforcer into that type's file."
+        return "For a block inside a composite, put the enforcer into that type's file."
 
     def _clashes(self, bindings: Sequence[Binding]) -> Iterator[Diagnostic]:
         """A data input has one source. Two contracts can stand one behind the other only on the very same action."""

@@ -26,7 +26,7 @@ def contracts_of(plant: Plant, block: Block) -> tuple[Contract, ...]:
         definition.network.instances if definition.network and definition.kind is BlockKind.COMPOSITE else ()
     ):
         inner = plant.project.find(instance.type_name, found.document)
-        if not (contract := inner and contract_in(inner.definition)):
+        if inner is None or not (contract := contract_in(inner.definition)):
             return ()
         contracts.append(contract)
     return tuple(contracts)

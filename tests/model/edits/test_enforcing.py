@@ -9,7 +9,7 @@ from blockwright.model.edits.enforcing import actions_at, check_pins, enforcers_
 from blockwright.model.project import Project
 from blockwright.model.rules import diagnose
 from support.contracts import Forte, contract, passing
-from support.models import basic, composite, network, run
+from support.models import basic, composite, network, run, subapplication
 
 PLUS_TEN = ("initial s", "s -> s replace Done with Done(n := n + 10)")
 
@@ -243,6 +243,20 @@ def test_two_enforcers_in_a_row_come_out_in_any_order(order, tmp_path):
     assert plant.lasts("a.Go") == {"x": 11}
     plant.remove(order[1])
     assert plant.is_as_at_first()
+
+
+def test_a_sender_in_a_typed_subapplication_is_enforced_in_that_instance_alone(tmp_path):
+    inner = subapplication(tmp_path, "Cell", PAIR[0], ["Go -> a.Go", PAIR[1]], [PAIR[2]], takes=["Go"])
+    original = inner.read_bytes()
+    plant = system(tmp_path, wired(["one: Cell", "two: Cell"]), {"PC.R": ""}, ["one PC.R", "two PC.R"])
+    with pytest.raises(InputError, match=r"Several blocks send 'Done': one\.a, two\.a"):
+        plant.add(contract("action Done(n: INT)", *PLUS_TEN))
+    assert plant.is_as_at_first()
+    rewiring = plant.add(contract("action Done(n: INT) from two.a", *PLUS_TEN))
+    assert ([it.path for it in rewiring.added], len(rewiring.warnings)) == (["two.C"], 1)
+    assert (plant.lasts("one.Go", "two.Go"), inner.read_bytes()) == ({"one.x": 1, "two.x": 11}, original)
+    plant.remove("C")
+    assert plant.lasts("one.Go", "two.Go") == {"one.x": 1, "two.x": 1}
 
 
 def test_an_input_of_a_composite_root_is_an_action(tmp_path):
