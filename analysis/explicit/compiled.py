@@ -47,11 +47,11 @@ def _lengthened(old: NDArray[Any], used: int, length: int) -> NDArray[Any]:
 class Compiled:
     """Raises `Uncompilable`, at first or from `grow`."""
 
-    def __init__(self, interpreted: Interpreted, poll: Poll) -> None:
+    def __init__(self, interpreted: Interpreted) -> None:
         self.system = system = interpreted.system
         self._interpreted = interpreted
         self._first = interpreted.state(0)
-        self._program = program = Program(system, self._first, interpreted.watched, poll)
+        self._program = program = Program(system, self._first, interpreted.watched)
         self._call = program.library.call
         self._plans = program.plans(system, interpreted.choices, interpreted.whole)
         self._table = list(interpreted.first_labels)

@@ -15,7 +15,7 @@ from blockwright.engine.formulas import Happened
 from blockwright.engine.native.machine import Uncompilable, wanted
 from blockwright.engine.steps import Move
 from blockwright.engine.system import System
-from blockwright.engine.threads import Poll
+from blockwright.engine.threads import Poll, aside
 from blockwright.model.code import Expr
 
 _FEW = 10_000  # steps, taken or known to be waiting, that the interpreter always has to itself
@@ -82,7 +82,8 @@ class StateSpace:
     def _compile(self, budget: Budget) -> None:
         from blockwright.analysis.explicit.compiled import Compiled
 
-        self._source = Compiled(self._interpreted, partial(budget.poll, EngineName.EXPLICIT, "compiling"))
+        poll = partial(budget.poll, EngineName.EXPLICIT, "compiling")
+        self._source = aside(partial(Compiled, self._interpreted), poll)
         self._may_compile = False
 
     def edges(self) -> Edges:

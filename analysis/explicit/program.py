@@ -80,7 +80,7 @@ class _SearchWriter(Writer):
 class Program:
     """A state holds only what can differ from `first`. Raises `Uncompilable`."""
 
-    def __init__(self, system: System, first: Sequence[Value], watched: Sequence[Happened], poll: Poll) -> None:
+    def __init__(self, system: System, first: Sequence[Value], watched: Sequence[Happened]) -> None:
         changing = {pick.variable.name for command in system.commands for pick in command.picks}
         changing |= written(statement for command in system.commands for statement in _statements(command))
         self._constants = {
@@ -97,7 +97,7 @@ class Program:
         given = {"COMMANDS": len(system.commands), "LABEL_WORDS": self.label_words, "CHANCY": int(writer.chancy)}
         for kernel in (exploring.begin, exploring.make, exploring.file, exploring.alternate, exploring.spread):
             include(writer.module, kernel, True, STRIDE=0 if layout.widest > layout.fixed else layout.fixed, **given)
-        self.library = Library(writer.module, poll)
+        self.library = Library(writer.module)
 
     def plans(
         self, system: System, choices: Sequence[Sequence[tuple[Value, ...]]], whole: Sequence[bool]

@@ -22,6 +22,7 @@ _IN_A_HURRY = ("always_inliner", "sroa", "sccp", "simplify_cfg", "sroa", "aggres
 _NAMES = count()
 
 _compiling = threading.Lock()
+atexit.register(_compiling.acquire)
 
 
 class Uncompilable(Exception):
@@ -85,7 +86,6 @@ def _jit() -> Any:
 
     if ctypes.sizeof(ctypes.c_void_p) != 8:
         raise RuntimeError("it needs a 64-bit Python")
-    atexit.register(_compiling.acquire)
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     return binding.create_lljit_compiler(suppress_errors=True)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -58,7 +59,8 @@ def chart_scale(dialect: Dialect, chart: Chart | None) -> Scale:
 
 def _spread(dialect: Dialect, diagrams: list[list[_Box]]) -> Scale:
     usual = usual_scale(dialect).factor
-    needs = sorted(need for boxes in diagrams for need in _needed_factors(boxes))
+    copies = Counter(map(tuple, diagrams))  # a large file is mostly a few diagrams, pasted many times
+    needs = sorted(need for boxes, count in copies.items() for need in list(_needed_factors(boxes)) * count)
     if not needs:
         return Scale(usual)
     # A few blocks that were dropped on top of others must not tear the whole drawing apart.
@@ -66,7 +68,7 @@ def _spread(dialect: Dialect, diagrams: list[list[_Box]]) -> Scale:
     return Scale(round(max([usual, *(need for need in needs if need <= limit)]), 3))
 
 
-def _needed_factors(boxes: list[_Box]) -> Iterator[float]:
+def _needed_factors(boxes: Sequence[_Box]) -> Iterator[float]:
     """For each box, the least factor at which it is clear of the boxes near it."""
     needs = [0.0] * len(boxes)
     for axis in (0, 1):
