@@ -54,6 +54,7 @@ class PlotsPanel(QWidget):
         self.plot.span_changed.connect(self._show_span)
         self.timeline.actionTriggered.connect(self._follow_timeline)
         debugger.opened.connect(self.plot.start_again)
+        debugger.opened.connect(self._show_moment)  # a checker's run opens at its last step
         debugger.replaced.connect(self._show_lanes)
         debugger.setup_changed.connect(self._show_lanes)
         debugger.moved.connect(self._show_moment)

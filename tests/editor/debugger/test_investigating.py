@@ -192,6 +192,14 @@ def test_a_long_replay_can_be_cancelled(window, tmp_path, qtbot):
     assert (bench.session, bench.number) == (session, 20_002)
 
 
+def test_the_plot_of_a_checkers_long_run_has_the_cursor_in_view(window, tmp_path):
+    study(door(tmp_path), 'semantics = "sync"')
+    bench = Bench(window, tmp_path / "Door.fbt")
+    subject = bench.workspace.studies.subject(bench.document)
+    bench.debugger.open_run(bench.document, subject, lower(subject), [Move(0)] * 80, "A long run")
+    assert bench.plot.sheet.span[1] >= 80
+
+
 def test_a_checkers_run_is_shown_and_goes_on_in_the_simulator(window, tmp_path):
     study(door(tmp_path), 'semantics = "sync"')
     bench = Bench(window, tmp_path / "Door.fbt")
