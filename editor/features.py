@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from blockwright.editor import pictures
 from blockwright.editor.checking import panel as checking
 from blockwright.editor.contract import feature as contracts
-from blockwright.editor.contract import view as contract_view
 from blockwright.editor.debugger import feature as debugger
 from blockwright.editor.docks import inspector, library, problems, project_tree
 from blockwright.editor.safety import feature as safety
@@ -30,7 +29,7 @@ FEATURES = (
     commands.install,
     appearance.install,
     status.install,
-    contract_view.install,
+    contracts.install_view,
     views.install,
     project_tree.install,
     library.install,

@@ -91,7 +91,11 @@ class ContractCanvas(MachineCanvas):
         action = min(outline.actions, key=lambda action: action.lower() in handled, default="Action")
         label = f"{Verb.FORWARD} {action}"
         edits.append(contracts.add_rule(self._document, source.sketch.name, name, label, point_of(via)))
-        return self.machine.leaving(source)[-1] if self._view.apply(self.keeping_places(*edits)) else None
+        if not self._view.apply(self.keeping_places(*edits)):
+            return None
+        arrow = self.machine.leaving(source)[-1]
+        self.ensureVisible(arrow.label.boundingRect(), 0, 0)
+        return arrow
 
     def reconnect(self, arrow: ArrowItem, source: StateItem, destination: StateItem, via: complex) -> None:
         ends = source.sketch.name, destination.sketch.name
@@ -100,9 +104,7 @@ class ContractCanvas(MachineCanvas):
         )
 
     def store_places(self, states: Sequence[StateItem], arrows: Sequence[ArrowItem]) -> None:
-        corners, vias = self.machine.places()
-        vias |= {index_of(arrow): point_of(arrow.curve.via) for arrow in arrows}
-        self._view.apply(contracts.place(self._document, corners, vias))
+        self._view.apply(contracts.place(self._document, *self.machine.places()))
         self.machine.restore()
 
     def rename(self, state: StateItem, name: str) -> str:

@@ -1,4 +1,4 @@
-"""Plugs contracts into the window: the Contract menu, and the entries of context menus."""
+"""Plugs contracts into the window: their page, the Contract menu, and the entries of context menus."""
 
 from __future__ import annotations
 
@@ -18,11 +18,11 @@ from blockwright.editor.contract.sites import Site, contract_files, site_at, sit
 from blockwright.editor.contract.view import ContractView
 from blockwright.editor.debugger.places import Places
 from blockwright.editor.network.view import NetworkView
-from blockwright.editor.page import Page
+from blockwright.editor.page import Page, ViewKind
 from blockwright.editor.view import MenuContext
 from blockwright.editor.widgets import make_action
 from blockwright.editor.workbench.new_document import why_not_new
-from blockwright.editor.workspace import is_contract
+from blockwright.editor.workspace import Workspace, is_contract
 from blockwright.model.contracts import SUFFIX, Contract, parse_contract
 from blockwright.model.diagnostics import InputError, Severity
 from blockwright.model.edits.contract_outline import outline_of
@@ -37,6 +37,18 @@ if TYPE_CHECKING:
     from blockwright.editor.window import Window
 
 _OUTDATED = "outdated enforcer"
+
+
+def install_view(window: Window) -> None:
+    """Before the other views, so that a contract opens at its canvas and not as plain text."""
+
+    def view_of(workspace: Workspace, document: TextDocument, _: None) -> ContractView:
+        view, contracts = ContractView(workspace, document), window.findChild(Contracts)
+        view.tools += contracts.tools if contracts else []
+        return view
+
+    window.pages.text_suffixes.add(SUFFIX)
+    window.pages.add_view(ViewKind("Contract", "state-machine", view_of, lambda document, _: is_contract(document)))
 
 
 def install(window: Window) -> None:
@@ -60,7 +72,7 @@ class Contracts(QObject):
         self._take = command("Take Enforcer &Out…", partial(self._with_enforcer, self.take_out), "shield-off-outline")
         window.menu("Contract").addSeparator()
         self._prove = command("&Prove", self.prove, "check-decagram-outline", "Ctrl+Shift+I")
-        window.pages.view_opened.connect(self._equip)
+        self.tools = [self._put, self._prove]  # on a contract's own page too
         window.pages.current_changed.connect(self._follow)
         workspace.document_changed.connect(self._follow)
         workspace.menu_requested.connect(self._extend)
@@ -202,11 +214,7 @@ class Contracts(QObject):
         self._window.opener.show(document)
         self._workspace.say("The contract's file is missing. This is the text that its enforcer was made from.")
 
-    # Menus, tools and notices
-
-    def _equip(self, view: object) -> None:
-        if isinstance(view, ContractView):
-            view.tools += [self._put, self._prove]
+    # Menus and notices
 
     def _follow(self) -> None:
         page, site, document = self._window.pages.current, self._site, self._contract
@@ -233,7 +241,7 @@ class Contracts(QObject):
         element, site = context.element, self._site
         if isinstance(context.view, ContractView):
             menu.addSeparator()
-            menu.addActions([self._put, self._prove])
+            menu.addActions(self.tools)
         elif isinstance(element, Connection) and site:
             menu.addAction(self._start)
         elif isinstance(element, Instance) and site:

@@ -11,10 +11,11 @@ from blockwright.editor.contract.sites import Site, enforcer_type
 from blockwright.editor.workspace import Workspace
 from blockwright.exporters.enforcer import enforcer_documents
 from blockwright.model.contracts import Contract
+from blockwright.model.contracts.pins import type_name_for
 from blockwright.model.diagnostics import refusal
 from blockwright.model.edits.change import Change, clone
 from blockwright.model.edits.edit import Edit, Log
-from blockwright.model.edits.enforcing import Rewiring, integrate, take_out
+from blockwright.model.edits.enforcing import Placed, Rewiring, integrate, take_out
 from blockwright.model.edits.enforcing.plant import Plant
 from blockwright.model.edits.enforcing.rewiring import Survey
 from blockwright.model.elements import BlockType
@@ -55,20 +56,34 @@ class Placing:
 
     def _plan(self, log: Log) -> None:
         document, root, wish = self.site.document, self.site.root, self.wish
-        change, before, last = Change(document, log), self._survey(), Rewiring()
+        leaving = [each for each in self.site.enforcers(self.project) if each.path in wish.replacing]
+        if len(leaving) == 1 and _is_wired_for(leaving[0], wish):
+            self._provide_types(log)
+            self.rewiring = Rewiring(leaving[0].path)
+            return
+        change, plant, last = Change(document, log), self._plant(), Rewiring()
+        before = Survey.of(plant)
+        spots = {it.network: own.position for it, own in plant.instances.items() if plant.shown(it) in wish.replacing}
         # The old block goes while its type still has the pins that it was wired by.
         if wish.replacing:
             change.run(take_out(self.project, document, wish.replacing, root).edit)
         if wish.contracts:
-            for made in enforcer_documents(wish.contracts, self.project.folder_of(document), wish.name):
-                self.types.append(self._provide(log, made))
+            self._provide_types(log)
             integration = integrate(self.project, document, wish.contracts, root, wish.name)
             change.run(integration.edit)
             last = integration.rewiring
-        self.rewiring = Rewiring.between(before, self._survey(), last.enforcer, last.warnings)
+        plant = self._plant()
+        for block, instance in plant.instances.items():
+            if plant.shown(block) == last.enforcer and (spot := spots.get(block.network)):
+                change.set_position(instance.node, spot)
+        self.rewiring = Rewiring.between(before, Survey.of(self._plant()), last.enforcer, last.warnings)
 
-    def _survey(self) -> Survey:
-        return Survey.of(Plant(self.project, self.site.document, self.site.root))
+    def _plant(self) -> Plant:
+        return Plant(self.project, self.site.document, self.site.root)
+
+    def _provide_types(self, log: Log) -> None:
+        made = enforcer_documents(self.wish.contracts, self.project.folder_of(self.site.document), self.wish.name)
+        self.types = [self._provide(log, each) for each in made]
 
     def _provide(self, log: Log, made: Document) -> Document:
         """The type is new, or it is written over an earlier enforcer of its name, and never over anything else."""
@@ -93,6 +108,15 @@ class Placing:
         inner = content.network.instances if isinstance(content, BlockType) and content.network else ()
         names = [each.type_name for each in inner] or [content.name]
         return all(enforcer_type(self.project, document, name) for name in names)
+
+
+def _is_wired_for(placed: Placed, wish: Wish) -> bool:
+    """If so the block stays, with its name, its place and the bends of its wires, and only its type changes."""
+    old, new = (
+        [(contract.name, [action.declaration for action in contract.actions]) for contract in contracts]
+        for contracts in (placed.contracts, wish.contracts)
+    )
+    return bool(new) and old == new and placed.type_name == type_name_for(wish.contracts, wish.name)
 
 
 def _substance(document: Document) -> list[tuple[object, ...]]:

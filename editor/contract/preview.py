@@ -21,6 +21,7 @@ from blockwright.editor.pictures import scene_of
 from blockwright.editor.theme import icon, theme
 from blockwright.editor.widgets import column, label, plain_tip, row, surface
 from blockwright.model.contracts import Contract
+from blockwright.model.contracts.warnings import warnings_of
 from blockwright.model.diagnostics import InputError, Severity
 from blockwright.model.edits.enforcing import Placed
 from blockwright.model.elements import Connection, Instance, Network
@@ -64,6 +65,7 @@ class Preview(dialogs.FormDialog):
             item.setToolTip(plain_tip(str(each) if isinstance(each, Path) else "Its file is missing."))
             item.setCheckState(Qt.CheckState.Checked if each in ticked else Qt.CheckState.Unchecked)
         self.name = QLineEdit(placeholderText="Name of the block that joins them")
+        self.name.setText(next((it.type_name for it in replacing if len(it.contracts) > 1), ""))
         self.name.setAccessibleName(self.name.placeholderText())
         self.changes = QListWidget()
         self.changes.setWordWrap(True)
@@ -122,10 +124,13 @@ class Preview(dialogs.FormDialog):
         self._add_picture("Before", _network_scene(project, _trail(project, site, "")))
 
     def _show(self, placing: Placing) -> None:
-        for warning in placing.rewiring.warnings:
+        own = (warning for contract in placing.wish.contracts for warning in warnings_of(contract))
+        for warning in (*placing.rewiring.warnings, *own):
             self._note(dialogs.sentences(InputError(warning)), *SEVERITIES[warning.severity][1:])
         for line in (*placing.remarks, *placing.rewiring.lines()):
             self._note(line, "circle-small")
+        if not (placing.remarks or placing.rewiring.lines()):
+            self._note("Nothing changes: the enforcer is up to date.", "check")
         project, where = self._workspace.project, _place_of(placing)
         before, after = _trail(project, self._site, where), _trail(placing.project, placing.site, where)
         self._add_picture("After", _network_scene(placing.project, after, before))

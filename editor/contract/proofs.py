@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QHeaderView, QWidget
+from PySide6.QtWidgets import QComboBox, QHeaderView, QSplitter, QWidget
 
 from blockwright.editor.contract.placing import Wish, rehearsal
 from blockwright.editor.contract.reading import says_the_same
@@ -18,8 +18,9 @@ from blockwright.editor.navigation import Target, Trail
 from blockwright.editor.runner import Task
 from blockwright.editor.theme import icon
 from blockwright.editor.trees import Row, Tree
-from blockwright.editor.widgets import ElidedLabel, Placeholder, button, column, label, row, surface
+from blockwright.editor.widgets import ElidedLabel, Placeholder, button, column, label, row, scrolling, surface
 from blockwright.editor.workspace import is_contract
+from blockwright.engine.lowering import lower
 from blockwright.engine.subject import Subject, subject_of
 from blockwright.exporters.enforcer import Enforcer
 from blockwright.model.contracts import Contract, parse_contract
@@ -73,12 +74,18 @@ class ProofsPanel(QWidget):
         self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self._empty = Placeholder(self.list, "")
         self.detail = label("", "muted", wrap=True)
-        self.detail.setMargin(6)
+        self.detail.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.detail.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._again = button("Prove Again", self._prove_again, "check-decagram-outline")
         bar = row(self.title, self.semantics, self._again, margin=6)
         bar.setStretch(0, 1)
-        self.setLayout(column(surface("panel", column(bar, self.list, self.detail, spacing=0))))
+        halves = QSplitter()
+        halves.addWidget(self.list)
+        halves.addWidget(scrolling(surface("panel", column(self.detail, margin=8))))
+        halves.setSizes([6200, 3800])
+        whole = column(surface("panel", bar), halves, spacing=0)
+        whole.setStretch(1, 1)
+        self.setLayout(whole)
         area = Qt.DockWidgetArea.BottomDockWidgetArea
         self.dock = window.add_dock("Proofs", self, area, "check-decagram-outline", visible=False)
         self.list.opened.connect(self._open)
@@ -155,7 +162,7 @@ class ProofsPanel(QWidget):
         before = self._asked and self._asked.application
         with suppress(InputError):
             if before and isinstance(self._target, Site):
-                return subject_of(self._workspace.project, self._target.document, before.study).root == before.root
+                return lower(subject_of(self._workspace.project, self._target.document, before.study)) == lower(before)
         return False
 
     def _forget(self, closed: Stored) -> None:
@@ -187,8 +194,7 @@ class ProofsPanel(QWidget):
             notes += [verdict.reason, *verdict.warnings, *(f"Assumed: {each}" for each in verdict.assumptions)]
         if self._proofs and isinstance(self._target, TextDocument):
             notes.append("Progress can be proved once the enforcer is in a network.")
-        self.detail.setText(" ".join(filter(None, notes)))
-        self.detail.setVisible(bool(self.detail.text()))
+        self.detail.setText("\n".join(filter(None, notes)))
 
     def _outdated(self) -> list[str]:
         if not (self._asked and self._asked.application):

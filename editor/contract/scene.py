@@ -64,10 +64,10 @@ class ContractScene(MachineScene):
         self.show_problems(problems)
 
     def places(self) -> Places:
-        """Of all the states as they are shown, and of the arrows that have a point of their own."""
+        """Of the states and the arrows, as they are shown."""
         return (
             {state.sketch.name: Point(state.x(), state.y()) for state in self.states.values()},
-            {index: point_of(it.via) for index, it in enumerate(self.sketch.arrows) if it.via is not None},
+            {index: point_of(arrow.curve.via) for index, arrow in enumerate(self.arrows.values())},
         )
 
     def _sketch(self) -> Sketch:

@@ -19,14 +19,12 @@ from blockwright.editor.contract.arrows import STYLES, draw_key, key_cells
 from blockwright.editor.contract.canvas import ContractCanvas
 from blockwright.editor.contract.reading import words_of
 from blockwright.editor.contract.scene import contract_picture, laid_out, point_of
-from blockwright.editor.page import ViewKind
 from blockwright.editor.text.languages import CONTRACT
 from blockwright.editor.text.offsets import line_span
 from blockwright.editor.text.view import CodeView
 from blockwright.editor.theme import icon, theme
 from blockwright.editor.widgets import column, surface
-from blockwright.editor.workspace import Workspace, is_contract
-from blockwright.model.contracts import SUFFIX
+from blockwright.editor.workspace import Workspace
 from blockwright.model.diagnostics import Span
 from blockwright.model.edits import contracts, texts
 from blockwright.model.edits.contract_outline import outline_of, with_places
@@ -35,14 +33,6 @@ from blockwright.model.files.text import TextDocument
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Node
-
-    from blockwright.editor.window import Window
-
-
-def install(window: Window) -> None:
-    """Before the other views, so that a contract opens at its canvas and not as plain text."""
-    window.pages.text_suffixes.add(SUFFIX)
-    window.pages.add_view(ViewKind("Contract", "state-machine", ContractView, lambda it, _: is_contract(it)))
 
 
 class Key(QWidget):

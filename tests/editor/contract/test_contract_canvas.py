@@ -12,6 +12,7 @@ from blockwright.editor.pictures import export_picture
 from blockwright.editor.workbench.recovery import offer_recovery
 from blockwright.model.contracts import Verb, read_contract
 from blockwright.model.diagnostics import InputError, Severity
+from blockwright.model.files.text import TextDocument
 from support import canvas as mouse
 from support.contract_pages import click_line_end, code, label, middle, open_contract, rim
 from support.editor import (
@@ -42,15 +43,33 @@ EMPTY = QPointF(180, 200)
 
 
 @pytest.fixture
-def view(window, tmp_path):
-    view = open_contract(window, tmp_path, CODE + PLACES)
+def alone(workspace, show, tmp_path):
+    """Shows a text in a view with no window around it, which is much quicker to make."""
+
+    def alone(text):
+        document = TextDocument.from_bytes(text.encode(), tmp_path / "Guard.contract")
+        workspace.keep(document)
+        view = show(ContractView(workspace, document))
+        view.setFocus()
+        return view
+
+    return alone
+
+
+@pytest.fixture
+def view(request, alone, tmp_path):
+    """In the window if the test asks for that too."""
+    windowed = "window" in request.fixturenames
+    view = (
+        open_contract(request.getfixturevalue("window"), tmp_path, CODE + PLACES) if windowed else alone(CODE + PLACES)
+    )
     view.canvas.zoom_to(1.0)
     view.canvas.centerOn(190, 60)
     return view
 
 
 def undoes_in_one_step(view):
-    press_keys("Ctrl+Z")
+    view.workspace.undo(view.document)
     return view.document.text == view.editor.text() == CODE + PLACES
 
 
@@ -60,8 +79,8 @@ def test_the_canvas_tells_the_kinds_apart_and_marks_releases(view):
     assert [state.sketch.initial for state in view.scene.states.values()] == [True, False]
 
 
-def test_each_kind_of_line_differs_without_its_colour(window, tmp_path):
-    view = open_contract(window, tmp_path, "initial a\na -> b forward T\n//@ a (0, 0) -> b (200, 15)\n//@ b (320, 0)\n")
+def test_each_kind_of_line_differs_without_its_colour(alone):
+    view = alone("initial a\na -> b forward T\n//@ a (0, 0) -> b (200, 15)\n//@ b (320, 0)\n")
     mouse.click(view.canvas, label(view, 0))
     inked = set()
     for verb in Verb:
@@ -109,8 +128,8 @@ def test_a_moved_state_and_a_bent_arrow_are_where_they_were_after_saving(view, w
     assert (code(again), again.scene.states["busy"].pos(), again.scene.arrows[3].curve.via) == (CODE, corner, via)
 
 
-def test_a_contract_without_places_gets_them_only_when_its_drawing_changes(window, tmp_path):
-    view = open_contract(window, tmp_path, CODE)
+def test_a_contract_without_places_gets_them_only_when_its_drawing_changes(alone):
+    view = alone(CODE)
     idle = view.scene.states["idle"].pos()
     mouse.click(view.canvas, label(view, 3))
     press_keys("B")
@@ -166,7 +185,7 @@ def test_the_menu_makes_a_state_initial(view):
     assert code(view) == CODE.replace("initial idle", "initial busy")
 
 
-def test_delete_takes_a_state_with_its_rules_and_leaves_their_comments(view):
+def test_delete_takes_a_state_with_its_rules_and_leaves_their_comments(view, window):
     mouse.click(view.canvas, middle(view, "busy"))
     press_keys("Del")
     assert code(view).splitlines()[5:] == ["// the first failure", "idle -> idle forward Tick"]
@@ -174,7 +193,7 @@ def test_delete_takes_a_state_with_its_rules_and_leaves_their_comments(view):
     assert undoes_in_one_step(view)
 
 
-def test_copy_paste_and_duplicate(view):
+def test_copy_paste_and_duplicate(view, window):
     mouse.click(view.canvas, middle(view, "busy"))
     press_keys("Ctrl+C", "Ctrl+V")
     assert view.canvas.chosen_states() == ["busy_1"]
@@ -184,29 +203,29 @@ def test_copy_paste_and_duplicate(view):
     assert not any(boxes[-1].meets(other) for other in boxes[:-1])
 
 
-def test_lay_out_is_one_step_and_leaves_the_code(view):
+def test_lay_out_is_one_step_and_leaves_the_code(view, window):
     press_keys("Ctrl+L")
     assert code(view) == CODE
     assert view.document.text != CODE + PLACES
     assert undoes_in_one_step(view)
 
 
-def test_an_unknown_action_is_marked_and_declared_from_the_menu(view, window, qtbot):
+def test_an_unknown_action_is_marked_and_declared_from_the_menu(view, qtbot):
     mouse.double_click(view.canvas, label(view, 3))
     type_text("Reset\n")
     qtbot.waitUntil(lambda: any(it.severity is Severity.ERROR for it in view.scene.problems_of(3)))
     assert view.scene.arrows[1].sketch.releases
     mouse.choose(view.canvas, label(view, 3), "Declare Reset…")
-    answer(window, "Add")
+    answer(view, "Add")
     assert "action Tick\naction Reset\n" in view.document.text
     qtbot.waitUntil(lambda: not view.scene.problems_of(3))
 
 
-def test_the_keys_add_a_state_and_an_action(view, window):
+def test_the_keys_add_a_state_and_an_action(view):
     press_keys("S", "Return", "A")
-    dialog(window)
+    dialog(view)
     type_text("Go(n: Nope)\n")
-    assert "Nope" in dialog(window).refusal.text()
+    assert "Nope" in dialog(view).refusal.text()
     press_keys("Ctrl+A")
     type_text("Go(n: INT)\n")
     assert (list(view.scene.outline.actions), list(view.scene.states)) == (
@@ -218,8 +237,8 @@ def test_the_keys_add_a_state_and_an_action(view, window):
 def test_typing_draws_and_shows_problems_in_both_halves(view, qtbot):
     click_line_end(view, 9)
     type_text("\nbusy -> far forward Done[Pas]")
-    qtbot.waitUntil(lambda: bool(view.scene.problems_of(4)))
-    assert "Pas" in view.editor.marks[0].problem.message
+    qtbot.waitUntil(lambda: any("'Pas'" in it.message for it in view.scene.problems_of(4)))
+    assert "'Pas'" in view.editor.marks[0].problem.message
     assert not any(view.scene.states["far"].box.meets(box) for box in view.scene.boxes()[:2])
     assert view.canvas.chosen_rules() == [4]
     press_keys("Left")
@@ -227,7 +246,7 @@ def test_typing_draws_and_shows_problems_in_both_halves(view, qtbot):
     qtbot.waitUntil(lambda: not any(it.problem.severity is Severity.ERROR for it in view.editor.marks))
 
 
-def test_editing_keys_in_the_text_leave_the_canvas_alone(view):
+def test_editing_keys_in_the_text_leave_the_canvas_alone(view, window):
     mouse.click(view.canvas, middle(view, "busy"))
     click_line_end(view, 1)
     press_keys("Backspace")
@@ -284,17 +303,17 @@ def test_unsaved_work_comes_back_after_a_crash(view, window, new_window):
 
 
 @pytest.mark.parametrize("text", ["", "->", "a ->\n-> b\na -> b\ninitial", "(* open\na -> b", "a - > b replace"])
-def test_any_text_opens_and_a_state_can_be_tried(window, tmp_path, text):
-    view = open_contract(window, tmp_path, text)
-    window.workspace.check_now()
+def test_any_text_opens_and_a_state_can_be_tried(alone, text):
+    view = alone(text)
+    view.workspace.check_now()
     assert view.diagnostics
     press_keys("S")
     assert ("s0" in view.scene.states) is ("(*" not in text)
 
 
-def test_a_very_large_contract_is_edited_as_text(window, tmp_path):
+def test_a_very_large_contract_is_edited_as_text(alone):
     rules = "".join(f"s{n} -> s{n + 1} forward T\n" for n in range(MOST_DRAWN + 1))
-    view = open_contract(window, tmp_path, f"contract Long\naction T\ninitial s0\n{rules}")
+    view = alone(f"contract Long\naction T\ninitial s0\n{rules}")
     mouse.double_click(view.canvas, EMPTY)
     assert not (view.scene.states or view.document.modified)
     assert "text only" in view.canvas.placeholder

@@ -1,5 +1,3 @@
-import threading
-
 import pytest
 from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtWidgets import QLabel
@@ -9,9 +7,12 @@ from blockwright.editor.contract.view import ContractView
 from blockwright.editor.debugger.feature import debugger_of
 from blockwright.engine.subject import load
 from blockwright.model.contracts import parse_contract
+from blockwright.model.contracts.pins import contract_in
 from blockwright.model.edits import general, texts
+from blockwright.model.elements import Point
 from support import canvas as mouse
 from support.contract_pages import HOLD, PLANT, label, open_contract, open_plant
+from support.debugging import example
 from support.editor import (
     action,
     answer,
@@ -56,7 +57,8 @@ def tick(form, name):
 
 def verdicts(window, qtbot):
     panel = window.findChild(Contracts).proofs
-    qtbot.waitUntil(lambda: panel.list.topLevelItemCount() > 0, timeout=240_000)
+    qtbot.waitUntil(lambda: not window.runner.tasks, timeout=240_000)
+    assert not dialogs(window), dialog(window).detail
     return {item.value.claim.value: item.text(1).partition(" ·")[0] for item in tree_items(panel.list)}
 
 
@@ -176,6 +178,19 @@ def test_a_changed_contract_offers_to_replace_its_enforcer(window, enforced, tmp
     assert snapshot(tmp_path) == saved
 
 
+@pytest.mark.parametrize(("change", "name"), [(("capacity 2", "capacity 3"), "gate"), (("(Q: BOOL)", ""), "Hold")])
+def test_a_replaced_enforcer_keeps_its_place_and_with_the_same_actions_its_name(
+    window, enforced, tmp_path, change, name
+):
+    enforced.apply(general.move(enforced.document, [(enforced.network.instances[-1], Point(1700, 900))]))
+    window.workspace.rename(enforced.document, enforced.network.instances[-1], "gate")
+    (tmp_path / "Hold.contract").write_text(HOLD.replace(*change))
+    press_keys("Ctrl+I")
+    answer(window, "Apply")
+    assert [(it.name, it.position) for it in enforced.network.instances[3:]] == [(name, (1700, 900))]
+    assert contract_in(window.workspace.find(tmp_path / "Hold.fbt").content).text == HOLD.replace(*change)
+
+
 def test_several_contracts_go_in_as_one_block_and_one_of_them_comes_out(window, tmp_path):
     plant = open_plant(window, tmp_path, Hold=HOLD, Shut=SHUT)
     press_keys("Ctrl+I")
@@ -204,7 +219,7 @@ def test_an_enforcer_gives_back_a_contract_whose_file_is_gone(window, enforced, 
 
 def test_proofs_run_on_a_thread_and_a_failure_opens_in_the_debugger(window, enforced, qtbot):
     press_keys("Ctrl+Shift+I")
-    assert "Proving" in [thread.name for thread in threading.enumerate()]
+    assert "Proving" in [task.title for task in window.runner.tasks]
     proved = dict.fromkeys(("soundness", "transparency", "progress"), "proved") | {"no-overflow": "it can"}
     assert verdicts(window, qtbot) == proved
     run = open_run(window, "no-overflow")
@@ -239,6 +254,17 @@ def test_a_contract_on_its_own_is_proved_and_its_run_shows_on_its_canvas(window,
     trigger(window, "Close All")
     answer(window, "Don't Save")
     assert (window.workspace.documents, debugger_of(window).run) == ([], None)
+
+
+def test_a_deadlock_across_subapplications_is_caught_and_its_run_opens(window, tmp_path, qtbot):
+    open_page(window, example(tmp_path, "capping") / "EachWaits.contract")
+    press_keys("Ctrl+I")
+    answer(window, "Apply")
+    press_keys("Ctrl+Shift+I")
+    assert verdicts(window, qtbot)["progress"] == "fails"
+    run = open_run(window, "progress")
+    assert (run.model, run.session.step.number) == (window.pages.root, run.session.last)
+    assert window.findChild(Contracts).live.buffer.topLevelItemCount() > 0
 
 
 def test_proving_needs_an_enforcer(window, plant):
@@ -276,4 +302,5 @@ def test_no_shortcut_of_a_contract_s_page_is_taken(window, plant, tmp_path):
     open_page(window, tmp_path / "Hold.contract")
     keys = [key.toString() for each in set(window.all_commands()) for key in each.shortcuts()]
     assert sorted(keys) == sorted(set(keys))
+    assert action(window, "Prove") in window.pages.view.tools
     assert not action(window, "New Contract from Wires").isEnabled()
