@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from blockwright.analysis.budget import Limits, Progress
 from blockwright.analysis.check import check
@@ -81,14 +82,18 @@ def gather(
     axes = [(axis, _varied_by(axis, subject, numbers)) for axis in request.axes or ()]
     report = check(subject, list(asked), request.engine, request.limits, progress, cancelled)
     hazards = []
-    for verdict in report.verdicts if asked else ():
-        text = verdict.property
-        inquest = _Inquest(request, asked[text], verdict, bool(system.faults), progress, cancelled)
+    for number, verdict in enumerate(report.verdicts if asked else (), 1):
+        text, tell = verdict.property, partial(_tell, progress, f"property {number} of {len(asked)}")
+        inquest = _Inquest(request, asked[text], verdict, bool(system.faults), tell, cancelled)
         named = None if request.axes is None else [axis for axis, varied in axes if text in varied]
         if hazard := inquest.hazard(named, (plotted or {}).get(text, ())):
             hazards.append(hazard)
     engines = {each.engine for each in (*report.verdicts, *(it for hazard in hazards for it in hazard.verdicts))}
     return Findings(subject, system, report, tuple(hazards), versions(engines), cancelled())
+
+
+def _tell(progress: Callable[[Progress], None], place: str, told: Progress) -> None:
+    progress(replace(told, engine="report", text=f"{place}, {told.engine}: {told.text}"))
 
 
 def _varied_by(axis: Axis, subject: Subject, numbers: Sequence[str]) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 
 from blockwright.analysis.report.findings import Findings, Hazard
 from blockwright.analysis.report.markup import Content, Markup, line, picture, table, tag
+from blockwright.analysis.report.runs import Runs
 from blockwright.analysis.report.wording import (
     curve_remarks,
     duration_text,
@@ -15,11 +16,11 @@ from blockwright.analysis.report.wording import (
     rounded_text,
     share_text,
 )
-from blockwright.analysis.results import plural, precision_text, trace_lines, value_text
+from blockwright.analysis.results import plural, precision_text, value_text
 from blockwright.analysis.safety.cutsets import CutSet, CutSets
 from blockwright.analysis.safety.ranking import Importance, Ranking
 from blockwright.analysis.safety.sweep import Sweep
-from blockwright.analysis.verdicts import Trace, Verdict
+from blockwright.analysis.verdicts import Verdict
 from blockwright.model.study import Semantics
 
 _MOST_RUNS = 20  # of one hazard's cut sets
@@ -31,24 +32,7 @@ class Outcomes:
         self._plot = plot
         self._numbers = {verdict.property: number for number, verdict in enumerate(findings.report.verdicts, 1)}
         self._hazards = {hazard.verdict.property: hazard for hazard in findings.hazards}
-        self._runs = {id(trace): (f"run-{at}", title, trace) for at, (title, trace) in enumerate(self._traces(), 1)}
-
-    def _traces(self) -> Iterator[tuple[str, Trace]]:
-        for number, verdict in enumerate(self._findings.report.verdicts, 1):
-            if verdict.trace:
-                yield f"P{number}: {'a counterexample' if verdict.result is False else 'a witness'}", verdict.trace
-            if (hazard := self._hazards.get(verdict.property)) and hazard.cut_sets:
-                for each in hazard.cut_sets.sets[:_MOST_RUNS]:
-                    yield f"P{number}: {members_text(each)}", each.trace
-
-    def runs(self) -> list[Markup]:
-        return [
-            tag("div.run", tag("h3", title), tag("pre", "\n".join(trace_lines(trace))), id=anchor)
-            for anchor, title, trace in self._runs.values()
-        ]
-
-    def _to_run(self, trace: Trace, text: str) -> Content:
-        return tag("a", text, href=f"#{self._runs[id(trace)][0]}") if id(trace) in self._runs else text
+        self.runs = Runs()  # filled as the verdicts and the hazards are written
 
     def summary(self) -> Iterator[Content]:
         if cautions := list(self._cautions()):
@@ -73,7 +57,7 @@ class Outcomes:
         if verdicts[0].title:
             yield "No property was given, so these are the results of the health check."
         for words, chosen in (
-            ("False", [each for each in verdicts if each.result is False]),
+            ("Shown to be false", [each for each in verdicts if each.result is False]),
             ("Undecided, which shows nothing either way", [each for each in verdicts if each.result is None]),
             ("Estimated from random runs, not computed", [each for each in verdicts if each.estimate]),
             ("With a warning", [each for each in verdicts if each.warnings]),
@@ -99,8 +83,8 @@ class Outcomes:
         report = self._findings.report
         for number, verdict in enumerate(report.verdicts, 1):
             method = " ".join(filter(None, [verdict.reason, precision_text(verdict), f"Engine: {verdict.engine}."]))
-            steps = plural(len(verdict.trace.steps) - 1, "step") if verdict.trace else ""
-            run = tag("p.note", self._to_run(verdict.trace, f"A run of {steps} shows it.")) if verdict.trace else None
+            use = f"A {'counterexample' if verdict.result is False else 'witness'} of P{number}"
+            run = tag("p.note", self.runs.link(verdict.trace, use), " shows it.") if verdict.trace else None
             warnings = (tag("p.notice", warning) for warning in verdict.warnings)
             heading = tag(
                 "div.claim",
@@ -120,26 +104,32 @@ class Outcomes:
 
     def _hazard(self, hazard: Hazard, number: int) -> Iterator[Content]:
         if hazard.cut_sets:
-            yield self._cut_sets(hazard.cut_sets)
+            yield self._cut_sets(hazard.cut_sets, number)
         if hazard.ranking:
             yield _ranking(hazard.ranking)
         if hazard.curves:
             figures = (self._curve(curve, f"c{number}-{at}") for at, curve in enumerate(hazard.curves))
             yield [tag("h4", "Curves"), tag("div.curves", figures)]
 
-    def _cut_sets(self, found: CutSets) -> Iterator[Content]:
+    def _cut_sets(self, found: CutSets, number: int) -> Iterator[Content]:
         yield tag("h4", "Minimal cut sets")
         yield tag("p.note" if found.complete else "p.notice", found.summary)
         if found.sets:
-            yield table(["Faults", "Kind", "Strikes in tick", "Hazard in tick"], map(self._cut_set, found.sets))
+            rows = (self._cut_set(each, number, with_run=at < _MOST_RUNS) for at, each in enumerate(found.sets))
+            yield table(["Faults", "Kind", "Strikes in tick", "Hazard in tick", ""], rows)
         if len(found.sets) > _MOST_RUNS:
             yield tag("p.note", f"The runs of the first {_MOST_RUNS} are in this report. The editor replays them all.")
 
-    def _cut_set(self, cut_set: CutSet) -> Markup:
-        last = cut_set.trace.steps[-1].number
-        end = self._to_run(cut_set.trace, f"{last:,}, after {duration_text(last * self._findings.subject.study.tick)}")
-        strikes, style = "; ".join(f"{at:,}" for at in cut_set.strikes), "grave" if len(cut_set.faults) <= 1 else ""
-        return line(tag("b", members_text(cut_set)), kind_text(cut_set), strikes, end, style=style)
+    def _cut_set(self, cut_set: CutSet, number: int, *, with_run: bool) -> Markup:
+        members, last = members_text(cut_set), cut_set.trace.steps[-1].number
+        return line(
+            tag("b", members),
+            kind_text(cut_set),
+            "; ".join(f"{at:,}" for at in cut_set.strikes),
+            f"{last:,}, after {duration_text(last * self._findings.subject.study.tick)}",
+            self.runs.link(cut_set.trace, f"{members} leads to the hazard of P{number}") if with_run else None,
+            style="grave" if len(cut_set.faults) <= 1 else "",
+        )
 
     def _curve(self, curve: Sweep, key: str) -> Markup:
         remarks = " ".join(curve_remarks(curve))

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from importlib.resources import files
 
 from blockwright.analysis.report.findings import Findings
-from blockwright.analysis.report.markup import Content, Markup, line, picture, table, tag
+from blockwright.analysis.report.markup import Content, Markup, joined, line, picture, table, tag
 from blockwright.analysis.report.outcomes import Outcomes
 from blockwright.analysis.report.sources import Drawing, Source
 from blockwright.analysis.report.wording import chance_text, duration_text, effect_text, likelihood_text, repair_text
@@ -42,11 +42,11 @@ def report_page(findings: Findings, materials: Materials, plot: Callable[[Sweep]
         "Model": [_drawing(drawings[0], 0)] if drawings else None,
         "Assumptions": _assumptions(findings),
         "Faults and chances": _faults(findings),
-        "Verdicts": outcomes.verdicts(),
-        "Hazards": outcomes.hazards() if findings.hazards else None,
-        "Runs": outcomes.runs() or None,
+        "Verdicts": joined(outcomes.verdicts()),
+        "Hazards": joined(outcomes.hazards()) if findings.hazards else None,
         "Blocks": _blocks(materials) if drawings[1:] else None,
         "Tools and inputs": _provenance(findings, materials.sources),
+        "Runs": outcomes.runs.appendix() or None,
     }
     sections = {title: content for title, content in parts.items() if content is not None}
     contents = tag("nav", (tag("a", title, href=f"#{_anchor(title)}") for title in sections))
@@ -168,4 +168,4 @@ def _provenance(findings: Findings, sources: Sequence[Source]) -> Iterator[Conte
     yield tag("p.note", "Blocks of the standard library are part of Blockwright, and its version stands for them.")
     study = findings.subject.study
     if any(each.path == study.file for each in sources):
-        yield tag("div.run", tag("h3", "The study, as it is written"), tag("pre", study.text.strip()))
+        yield tag("div.study", tag("h3", "The study, as it is written"), tag("pre", study.text.strip()))

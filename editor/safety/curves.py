@@ -39,6 +39,7 @@ class Curves(QWidget):
         for field in (self.first, self.last):
             field.setMaximumWidth(84)
             field.returnPressed.connect(start)
+        self.count.lineEdit().returnPressed.connect(start)
         self.save = tool_button("content-save-outline", "Save the Curve…", save)
         self.note = label(role="muted", wrap=True)
         self._empty = label(role="muted", wrap=True)

@@ -73,11 +73,13 @@ def test_a_false_invariant_has_its_cut_sets_and_their_runs(voter):
     with voter.with_suffix(".toml").open("a") as file:
         file.write('[faults.power]\nat = ["left.ok", "right.ok"]\nstuck = "FALSE"\nrate = 1e-3\n')
     page = report(voter, "-p", BLIND, "-p", "EF voter@SEEING", status=1)
-    assert "False: P1." in text(page, "summary")
+    assert "Shown to be false: P1." in text(page, "summary")
     assert "Single point of failure: power" in text(page, "summary")
     sets = page.xpath("//div[@id='hazard-1']//tbody/tr")
     assert [(row[0].text_content(), row.get("class")) for row in sets] == [("power", "grave"), ("left + right", None)]
     assert "BLIND" in text(page, sets[0].xpath(".//a/@href")[0][1:])
+    struck = page.xpath(f"//div[@id='{sets[0].xpath('.//a/@href')[0][1:]}']//tr[@class='struck']")
+    assert ["power strikes" in row.text_content() for row in struck] == [True]
     assert not page.xpath("//div[@id='hazard-2']")
     assert "A common cause" in text(page, "faults")
 
