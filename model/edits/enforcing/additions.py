@@ -43,7 +43,7 @@ class Additions:
         ]
         boxes += [(to_pixels(it.position), to_pixels(it.size).y) for it in network.frames if it.position and it.size]
         bottom = max((corner.y + height for corner, height in boxes), default=0)
-        return e.Point(min((corner.x for corner, _ in boxes), default=0), bottom + 3 * LINE)
+        return e.Point(min((corner.x for corner, _ in boxes), default=0), bottom + 6 * LINE)
 
     def start_amid(self, network: str, blocks: Iterable[Block]) -> None:
         """Puts a network's first column midway between these blocks."""
