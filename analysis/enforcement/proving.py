@@ -14,6 +14,7 @@ from blockwright.analysis.enforcement.claims import Claim, Proof, Proofs
 from blockwright.analysis.enforcement.monitor import Monitor
 from blockwright.analysis.enforcement.progress import progress_of, verdicts_on
 from blockwright.analysis.enforcement.sampling import refutations
+from blockwright.analysis.results import plural
 from blockwright.analysis.trust import Referee, without_fairness
 from blockwright.analysis.verdicts import EngineName, Verdict
 from blockwright.engine import formulas as f
@@ -24,14 +25,16 @@ from blockwright.engine.passes.flat import Unencodable
 from blockwright.engine.subject import Subject, subject_of
 from blockwright.exporters.enforcer import enforcer_documents
 from blockwright.model.code import Expr, compare, negation
-from blockwright.model.contracts import Contract
+from blockwright.model.contracts import Contract, Verb
 from blockwright.model.contracts.pins import IN, OUT
 from blockwright.model.diagnostics import refusal
 from blockwright.model.project import Project
 from blockwright.model.resolved import Block, Nature
 from blockwright.model.study import Semantics, Study
 
+# Encoding a step cannot be interrupted, and beyond these it takes longer than any usual limit.
 _MOST_FOLLOWED = 64  # actions in a buffer
+_MOST_RELEASES = 512  # ways to release one: a slot and a rule
 
 _AS_TAKEN = "An action is judged with the data that the enforcer reads when it takes it from the queue."
 _AS_NEVER_SENT = "For soundness, an action that is lost before the enforcer takes it counts as never sent."
@@ -196,9 +199,14 @@ class _Watch:
 def _watched(
     contract: Contract, subject: Subject, instance: str, claims: Sequence[Claim], budget: Budget
 ) -> dict[Claim, Verdict]:
-    if not contract.buffering or contract.capacity <= _MOST_FOLLOWED:
+    stored = {rule.action for rule in contract.buffering}
+    rules = sum(rule.verb is Verb.FORWARD and rule.action in stored for rule in contract.rules)
+    if not stored or (contract.capacity <= _MOST_FOLLOWED and contract.capacity * rules <= _MOST_RELEASES):
         return _Watch(contract, subject, instance, claims).verdicts(budget)
-    reason = f"The proofs follow a buffer of up to {_MOST_FOLLOWED} actions, and this one holds {contract.capacity}."
+    reason = (
+        f"A buffer of {contract.capacity} actions with {plural(rules, 'rule')} to forward them is too large to follow. "
+        f"The capacity can be {_MOST_FOLLOWED} at most, and {_MOST_RELEASES} divided by the number of those rules."
+    )
     return {it: Verdict(it, None, EngineName.AUTO, reason=reason, title=it.title_for(contract.name)) for it in claims}
 
 

@@ -87,6 +87,11 @@ def test_an_enforcer_that_never_comes_to_rest_proves_nothing(tmp_path):
     assert results(prove([TURNS], blocks=blocks)) == {"soundness": False, "transparency": False}
 
 
+def test_a_buffer_that_is_too_large_to_follow_is_undecided():
+    proofs = prove([contract("action A", "capacity 1000", "initial s", "s -> t buffer A", "t -> s forward A")])
+    assert (set(results(proofs).values()), proofs.status) == ({None}, 3)
+
+
 def test_a_block_with_other_pins_is_refused(tmp_path):
     with pytest.raises(InputError, match="inputs of C are not those of the contract"):
         prove([GATE], blocks=damaged(tmp_path, GATE, '<With Var="n_I"/>', ""))
