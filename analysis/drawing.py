@@ -22,8 +22,9 @@ from blockwright.model.values import format_value
 _ENDINGS = {"svg": b"</svg>", "png": b"IEND", "pdf": b"%%EOF", "dot": b"}"}
 FORMATS = tuple(_ENDINGS)
 MOST_STATES = 300
+MOST_ARCS = 1500
 _MOST_VALUES = 6  # in one state; `--show` chooses others
-_MOST_CAPTIONED = 400  # arcs; room for more captions would keep dot busy for minutes
+_MOST_CAPTIONED = 100  # arcs; with more, captions and curves round the boxes can keep dot busy for minutes
 _POINTS = 72  # for each inch
 _FONT = "Helvetica"
 _INK, _FAINT, _MATCH, _DEAD, _DEAD_INK = "#1f2933", "#7b8794", "#dcebfb", "#fde0dd", "#c0272d"
@@ -85,6 +86,8 @@ def reachability(query: Query) -> Reachability:
         for edge in range(edges.offsets[source], edges.offsets[source + 1]):
             if (label := edges.table[edges.labels[edge]]).command != NO_COMMAND:
                 captions[source, int(edges.targets[edge])][_caption(query.system, label)] = None
+        if len(captions) > MOST_ARCS:
+            raise refusal("too-large", f"The graph has over {MOST_ARCS:,} arrows, too many to draw.")
     few = len(captions) <= _MOST_CAPTIONED
     return Reachability(tuple(vertices), tuple(Arc(*ends, tuple(it) if few else ()) for ends, it in captions.items()))
 
@@ -106,6 +109,15 @@ def _empty(drawn: Reachability) -> pygraphviz.AGraph:
     return graph
 
 
+def _ranking(drawn: Reachability) -> list[bool]:
+    """Which arcs decide the rows. In a large graph only those that lead a step further from the start do."""
+    depths = {0: 0}
+    for arc in drawn.arcs:  # they are in the order of a search by breadth
+        depths.setdefault(arc.target, depths[arc.source] + 1)
+    small = len(drawn.arcs) <= _MOST_CAPTIONED
+    return [small or depths[arc.target] > depths[arc.source] for arc in drawn.arcs]
+
+
 def picture(query: Query, kind: str) -> bytes:
     """The graph of a query in one of the `FORMATS`. Matches are blue, unless all states match; deadlocks are red."""
     drawn = reachability(query)
@@ -118,9 +130,9 @@ def picture(query: Query, kind: str) -> bytes:
         graph.add_node(vertex.number, label=f"<{'<br/>'.join((f'<b>{heading}</b>', *lines))}>", fillcolor=fill)
         if vertex.is_deadlock or vertex.number == 0:
             graph.get_node(vertex.number).attr.update(color=_DEAD_INK if vertex.is_deadlock else _INK, penwidth=2)
-    for arc in drawn.arcs:
+    for arc, ranks in zip(drawn.arcs, _ranking(drawn), strict=True):
         label = f"< {'<br/> '.join(map(html.escape, arc.lines))}>" if arc.lines else ""
-        graph.add_edge(arc.source, arc.target, label=label)
+        graph.add_edge(arc.source, arc.target, label=label, constraint=ranks)
     drawing = bytes(graph.string().encode() if kind == "dot" else graph.draw(format=kind, prog="dot"))
     # The picture comes through a temporary file, and on a full disk is cut short in silence.
     if _ENDINGS[kind] not in drawing[-16:]:
@@ -136,9 +148,9 @@ def laid_out(
     graph.node_attr.update(shape="box", label="", fixedsize=True)
     for vertex, (width, height) in zip(drawn.vertices, boxes, strict=True):
         graph.add_node(vertex.number, width=width / _POINTS, height=height / _POINTS)
-    for arc, (width, height) in zip(drawn.arcs, captions, strict=True):
+    for arc, ranks, (width, height) in zip(drawn.arcs, _ranking(drawn), captions, strict=True):
         room = f'<<TABLE BORDER="0"><TR><TD WIDTH="{math.ceil(width)}" HEIGHT="{math.ceil(height)}"></TD></TR></TABLE>>'
-        graph.add_edge(arc.source, arc.target, label=room if arc.lines else "")
+        graph.add_edge(arc.source, arc.target, label=room if arc.lines else "", constraint=ranks)
     graph.layout("dot")
     centres = [_point(graph.get_node(vertex.number).attr["pos"]) for vertex in drawn.vertices]
     courses = []

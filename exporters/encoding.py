@@ -253,8 +253,9 @@ def _unrolled(system: System, watch: list[Expr], slots: int, target: Target) -> 
         unbounded = first_raised(flat, stops, loops) if loops and iterations <= _PROVABLE else next(iter(loops), None)
         if unbounded is None:
             return flat, stops
+        place = unbounded.place
     construct = f"a loop is not known to end within {_PROVABLE} iterations, so it cannot be unrolled"
-    raise unencodable(construct, "Give it a constant bound, or its variables [ranges] in the study.", unbounded.place)
+    raise unencodable(construct, "Give it a constant bound, or its variables [ranges] in the study.", place)
 
 
 def _stops(flat: Flat, target: Target) -> Facts:

@@ -69,7 +69,8 @@ def engine_choice(checker: Checker) -> QComboBox:
 def ask_limits(checker: Checker) -> None:
     form, boxes = QFormLayout(), {}
     for name, limit in _LIMITS.items():
-        boxes[name] = box = QSpinBox(minimum=1, maximum=_MOST, suffix=limit.suffix, showGroupSeparator=True)
+        boxes[name] = box = QSpinBox(minimum=1, maximum=_MOST, suffix=limit.suffix)
+        box.setGroupSeparatorShown(True)
         box.setAccessibleName(limit.title)
         box.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
         box.setValue(int(getattr(checker.limits, name) // limit.unit))

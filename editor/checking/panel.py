@@ -274,8 +274,9 @@ class Properties(QWidget):
         checker, basis = self.checker, self.checker.basis()
         ledger = checker.ledger
         self.list.fill(checker.properties(), ledger, basis, checker.semantics)
-        for each in (self, *self._commands):
-            each.setEnabled(checker.model is not None)
+        self.setEnabled(checker.model is not None)
+        for command in self._commands:
+            command.setEnabled(checker.model is not None)
         self._go.setVisible(not checker.busy)
         self._stop.setVisible(checker.busy)
         self._bar.setVisible(checker.busy)
