@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QPushButton
 
 from blockwright.editor.workbench.new_document import TEMPLATES
 from blockwright.editor.workspace import INSTALLATION
+from blockwright.model.contracts import read_contract
 from blockwright.model.edits import general, texts
 from blockwright.model.elements import BlockKind
 from blockwright.model.files.document import Document
@@ -54,7 +55,8 @@ def test_a_new_document_of_each_kind_shows_every_view_and_is_saved_with_its_stud
 
     press_keys("Ctrl+S")
 
-    assert Document.open(tmp_path / f"Fresh{template.suffix}").content.name == "Fresh"
+    saved = tmp_path / f"Fresh{template.suffix}"
+    assert (Document.open(saved).content if template.kind else read_contract(saved)).name == "Fresh"
     assert (tmp_path / "Fresh.toml").exists() == template.runs
     if template.runs:
         study = read_study(tmp_path / "Fresh.toml")
