@@ -1,6 +1,7 @@
 """The papers' verdicts, and the results of an independent interpreter."""
 
 import json
+import time
 
 import pytest
 
@@ -16,7 +17,8 @@ PROLOG = pytest.param("prolog", marks=needs_prolog)
 @pytest.mark.parametrize("engine", ["auto", "explicit", "solver", NUSMV])
 def test_the_alus_are_live_under_cyclic(engine):
     properties = "AG EF alu1@s2", "AG (active(alu2) -> AF active(alu1))", "AG NOT deadlock", "AG NOT alu1@s2"
-    assert results(TWO_ALU, *properties, engine=engine, semantics="cyclic") == [True, True, True, False]
+    clock = time.process_time if engine == "solver" else time.monotonic  # its proof needs seconds, busy machine or not
+    assert results(TWO_ALU, *properties, engine=engine, semantics="cyclic", clock=clock) == [True, True, True, False]
 
 
 def test_the_alus_have_26_states_and_three_deadlocks_under_interleaved():
