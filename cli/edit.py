@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from blockwright.cli.options import say
+from blockwright.cli.options import missing_library, say
 
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
@@ -34,8 +34,8 @@ def edit(
     try:
         from blockwright.editor.application import run
     except ImportError as error:
-        if "lib" not in str(error) and "DLL" not in str(error):
+        if not missing_library(error):
             raise
-        give_up(f"A system library that Qt needs is missing: {error}.")
+        give_up(missing_library(error))
         raise typer.Exit(2) from None
     raise typer.Exit(run(file, give_up))

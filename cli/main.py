@@ -22,7 +22,7 @@ from blockwright.cli.enforce import enforce
 from blockwright.cli.examples import examples
 from blockwright.cli.export import export
 from blockwright.cli.layout import layout
-from blockwright.cli.options import say
+from blockwright.cli.options import missing_library, say
 from blockwright.cli.query import query
 from blockwright.cli.report import report
 from blockwright.cli.simulate import simulate
@@ -92,6 +92,8 @@ def _report(error: BaseException) -> int:
             say(error)
         case OSError():
             say(f"{error.filename or 'standard output'}: error: {error.strerror or error}.")
+        case ImportError() if missing_library(error):
+            say(f"error: {missing_library(error)}")
         case MemoryError():
             say("error: There is not enough memory for this model.")
         case _:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import glob
+import re
 import sys
 from collections.abc import Callable, Iterable
 from enum import StrEnum
@@ -53,6 +54,12 @@ def say(*lines: object) -> None:
     """Writes to standard error, where all but results goes."""
     for line in lines:
         print(line, file=sys.stderr)
+
+
+def missing_library(error: BaseException) -> str:
+    """A sentence if an import failed for want of a system library, as Qt's does on a bare server; else ""."""
+    lacking = isinstance(error, ImportError) and re.search(r"^lib\S*\.so\b|DLL load|Library not loaded", str(error))
+    return f"A system library is missing: {error}." if lacking and not isinstance(error, ModuleNotFoundError) else ""
 
 
 def expanded(paths: Iterable[Path]) -> list[Path]:

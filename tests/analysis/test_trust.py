@@ -29,6 +29,15 @@ def test_a_network_that_never_starts_proves_nothing(tmp_path, engine):
     assert 'start = ["a.S"]' in found.reason
 
 
+@pytest.mark.parametrize("semantics", ["event", "sync", "cyclic", "interleaved"])
+def test_a_transition_that_a_higher_priority_hides_is_never_enabled(tmp_path, semantics):
+    ways = ["A -> B: GO", "A -> C: GO", "B -> A: 1", "B -> C: 1"]
+    basic(tmp_path, "Fork", {"A": [], "B": [], "C": []}, ways, takes=["GO"])
+    model = composite(tmp_path, "Top", ["f: Fork"], ["GO -> f.GO"], takes=["GO"])
+    asked = [f"EF enabled(f: {way})" for way in ("B -> A", "B -> C", "A -> C")]
+    assert results(model, *asked, semantics=semantics) == [True, False, False]
+
+
 @pytest.mark.parametrize("engine", ALL)
 def test_an_unreachable_premise_gets_a_warning(engine):
     empty, full = report(

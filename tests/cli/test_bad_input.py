@@ -38,6 +38,8 @@ LINES = [
     "export svg {model} -o out.svg",
     "export pdf {model} -o out.pdf",
     "enforce {contract} -o out",
+    "enforce {contract} --into {model} -o out",
+    "validate {contract}",
     "layout {model} -o out.fbt",
     "examples out",
 ]
@@ -120,6 +122,7 @@ DEFECTS = {
 }
 # Lines of one command read their files alike, but for a picture.
 DISTINCT = [*{line.split()[0]: line for line in LINES[::-1]}.values(), "export svg {model} -o out.svg"]
+DISTINCT += [line for line in LINES if "--into" in line or line == "validate {contract}"]
 READERS = [
     case(line, kind)
     for line in LINES
@@ -136,7 +139,11 @@ def test_a_bad_input(line, kind, defect):
     arguments = words(line, model=FILES["study" if kind == "study" else "model"])
     if line.startswith("validate"):
         arguments = arguments[:2]  # its report of a bad file is no half-written file
-    assert_refused(arguments, FILES[kind], saying)
+    if line == "validate {contract}" and not saying:  # it could be read, so this is a finding
+        outcome = blockwright(*arguments)
+        assert (outcome.status, outcome.out.splitlines()[-1]) == (1, "1 file: 1 error, 0 warnings")
+    else:
+        assert_refused(arguments, FILES[kind], saying)
 
 
 USERS = [case(line) for line in DISTINCT if "{model}" in line]
@@ -213,7 +220,7 @@ def full_disk(monkeypatch):
 def test_a_full_disk(line, monkeypatch):
     existing(line)
     with full_disk(monkeypatch):
-        assert_refused(words(line), "", "too large")
+        assert_refused(words(line), "", "[unwritable]")
 
 
 @pytest.mark.parametrize("line", WRITERS)
@@ -239,7 +246,7 @@ def status_and_errors(arguments, stream):
 
 
 PRINTERS = [
-    *(it for it in USERS if not it.id.startswith(("export", "layout", "simulate", "report"))),
+    *(it for it in USERS if it.id.startswith(("validate", "check", "query", "compare", "cutsets", "sweep"))),
     *map(case, ["simulate {model} --steps 3", "enforce {contract} -o out", "examples out", "--help", "check --help"]),
 ]
 
@@ -258,6 +265,17 @@ def test_standard_output_on_a_full_disk(line):
     assert (
         status_and_errors(words(line), os.fdopen(os.open("/dev/full", os.O_WRONLY), "w", encoding="utf-8")) == expected
     )
+
+
+def test_a_picture_on_a_server_that_lacks_qts_libraries(monkeypatch):
+    class Bare:
+        def find_spec(self, name, *_):
+            raise ImportError("libEGL.so.1: cannot open shared object file: No such file or directory")
+
+    assert blockwright(*words("layout {model} -o out.fbt")).status == 0  # all but the editor is now imported
+    monkeypatch.delitem(sys.modules, "blockwright.editor.pictures", raising=False)
+    monkeypatch.setattr(sys, "meta_path", [Bare(), *sys.meta_path])
+    assert_refused(words("export svg {model} -o out.svg"), "libEGL", "system library is missing")
 
 
 @posix_only

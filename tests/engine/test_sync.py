@@ -99,6 +99,17 @@ def test_readers_get_a_stuck_value_from_the_end_of_the_tick_in_which_it_strikes(
     assert (column(records, "r.y"), column(records, "c.n")) == ([10, 11, 12, -1, -1, 15], [11, 12, 13, 14, 15, 16])
 
 
+def test_of_two_faults_on_one_output_the_first_in_the_study_gives_the_value(folder):
+    counter(folder)
+    model = composite(folder, "Top", ["c: Count", "r: Relay"], ["c.EO -> r.EI"], ["c.n -> r.x"])
+    study(
+        model,
+        "".join(f'[faults.{name}]\nat = "c.n"\nstuck = {n}\nprobability = 0\n' for name, n in (("z", 1), ("a", 2))),
+    )
+    records = ticks(model, stimuli="step,failed(z),failed(a)\n1,,1\n2,1,\n3,,\n")
+    assert column(records, "r.y")[2:] == [2, 1]
+
+
 def test_a_common_cause_silences_an_event_and_sticks_a_value_together(folder):
     counter(folder)
     model = composite(

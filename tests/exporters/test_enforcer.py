@@ -119,3 +119,12 @@ def test_a_running_block_reads_back_as_its_contract(tmp_path):
     held = [(it.state, [(own.action.name, own.values) for own in it.buffer]) for it in standings if not it.rule]
     assert held[2:] == [("s2", []), ("s2", [("Press", {"On": False})]), ("s1", [("Press", {"On": False})]), ("s0", [])]
     assert [it.rule.line for it in standings if it.releasing] == [9]
+
+
+def test_under_sync_a_release_goes_before_an_action_that_comes_in_the_same_tick(tmp_path):
+    rules = ["shut -> shut buffer A", "shut -> open forward B", "open -> open forward A", "open -> shut forward B"]
+    text = "\n".join(["contract Door", "action A", "action B", "initial shut", *rules])
+    (tmp_path / "Door.contract").write_text(text, encoding="utf-8")
+    assert blockwright("enforce", tmp_path / "Door.contract", "-o", tmp_path).status == 0
+    records = run(tmp_path / "Door.fbt", semantics="sync", stimuli="step,A_I,B_I\n1,1,0\n3,0,1\n5,0,1\n8,0,0\n")
+    assert emitted(records) == ["B_O", "A_O"]
