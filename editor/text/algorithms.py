@@ -156,6 +156,8 @@ class AlgorithmsView(CodeView[Document]):
             self.list.takeItem(self.list.count() - 1)
         for index, each in enumerate(self._listed):
             item = self.list.item(index) or QListWidgetItem(self.list)
+            if index == self.list.currentRow() and self.list.state() is QAbstractItemView.State.EditingState:
+                continue  # any change to the item would put its old name back over what is being typed
             problems, is_method = self._problems(each), index >= len(self._block.algorithms)
             usual = icon("function", "function") if is_method else look_of(each).icon
             item.setText(each.name)
@@ -211,6 +213,7 @@ class AlgorithmsView(CodeView[Document]):
                 self.extend_menu(menu, found.element)
 
     def _resume_typing(self) -> None:
+        QTimer.singleShot(0, self, self._fill_list)
         QTimer.singleShot(0, self.editor, self.editor.setFocus)
 
 

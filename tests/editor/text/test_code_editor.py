@@ -218,3 +218,11 @@ def test_a_study_is_edited_as_text_and_its_faults_are_marked(workspace, show, tm
     qtbot.waitUntil(lambda: bool(view.editor.marks))
     assert view.document.text.endswith('semantics = "sinc"')
     assert view.editor.marks[0].cursor.block().text() == 'semantics = "sinc"'
+
+
+def test_a_check_that_ends_while_a_name_is_typed_loses_no_letter(view, workspace):
+    view.add_algorithm()
+    type_text("tal")
+    workspace.check_now()
+    type_text("ly\n")
+    assert view.current.name == "tally"
