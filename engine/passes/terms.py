@@ -112,8 +112,8 @@ class Terms:
         if decisive in kept:
             return decisive
         # The operands of one junction are known to agree. Without this, a loop's path costs the square of its length.
-        nested = [term.args for term in terms if term.op == op]
-        settled = set(max(nested, key=len) if nested else ())
+        longest = max((term for term in terms if term.op == op), key=lambda term: len(term.args), default=neutral)
+        settled = set(longest.args)
         for term in [it for it in kept if it not in settled or (it.op == "not" and it.args[0].op == op)]:
             contrary = self._contrary(term)
             if contrary is not None and (
