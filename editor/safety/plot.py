@@ -5,14 +5,16 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF
+from numpy.typing import NDArray
+from PySide6.QtCore import QEvent, QRectF
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QGraphicsScene
+from PySide6.QtWidgets import QApplication, QGraphicsScene
 
 from blockwright.analysis.report.wording import curve_remarks
 from blockwright.analysis.results import precision_text, value_text
@@ -22,8 +24,6 @@ from blockwright.editor.canvas.drawing import elided, font, text_width
 from blockwright.editor.pictures import ensure_application, save_picture, svg_text
 from blockwright.editor.theme import LIGHT, Colors
 from blockwright.editor.widgets import plain_tip
-
-Result = TypeVar("Result")
 
 _WIDE_RANGE = 100  # the ratio of the largest result to the smallest, from which the scale is logarithmic
 _TIME_UNITS = ((2 * 86400, 86400, "days"), (7200, 3600, "h"), (600, 60, "min"), (1, 1, "s"), (0, 1e-3, "ms"))
@@ -88,66 +88,78 @@ def _along(curve: Sweep) -> tuple[str, list[float]]:
     return f"{curve.label.removesuffix(' (s)')} ({unit})", [value / size for value in values]
 
 
+class _Series:
+    """One property's line, intervals and marks."""
+
+    def __init__(self, plot: pg.PlotItem) -> None:
+        self._line, self._intervals = pg.PlotCurveItem(antialias=True), pg.PlotCurveItem()
+        self._line.setSegmentedLineMode("off")
+        self.marks = pg.ScatterPlotItem(
+            size=8, useCache=False, antialias=True, hoverable=True, hoverSize=12, tip=lambda x, y, data: data
+        )
+        for item in (self._intervals, self._line, self.marks):
+            plot.addItem(item)
+
+    def show(self, points: Sequence[tuple[float, str, Verdict]], up: _Scale, ink: QColor, hollow: QColor) -> None:
+        """Each point has its place along the axis, and its value there in words."""
+        line, ends, spots = [], [], []
+        for x, setting, verdict in points:
+            height, estimate = _height(verdict), verdict.estimate
+            line.append((x, math.nan if height is None else up.place(height)))
+            if estimate:
+                ends += [(x, up.place(estimate.low)), (x, up.place(estimate.high))]
+            if height is not None:
+                tip = plain_tip(f"{setting}\n{value_text(verdict)}\n{precision_text(verdict)}".strip())
+                symbol = "t" if estimate and not estimate.hits else "o"
+                spots.append({"pos": line[-1], "symbol": symbol, "brush": hollow if estimate else ink, "data": tip})
+        self._line.setData(*_columns(line if spots else []), connect="finite", pen=pg.mkPen(ink, width=2))
+        self._intervals.setData(*_columns(ends), connect="pairs", pen=pg.mkPen(ink, width=1))
+        self.marks.setData(spots, pen=pg.mkPen(ink, width=1.5))
+
+
+def _columns(points: Sequence[tuple[float, float]]) -> NDArray[np.float64]:
+    return np.array(points, float).reshape(-1, 2).T
+
+
 class Plot:
-    def __init__(self) -> None:
+    """It reuses its items and drops none: pyqtgraph's can crash Qt when the cycle collector takes them apart."""
+
+    def __init__(self, *, captioned: bool = False) -> None:
+        """`captioned` adds the properties and the remarks, for a picture that stands alone."""
         self.widget = pg.GraphicsLayoutWidget()
         self.widget.setAccessibleName("Curve")
-        self.marks: list[pg.ScatterPlotItem] = []
-
-    def show(self, curve: Sweep, colors: Colors, *, captioned: bool = False) -> None:
-        """`captioned` adds the properties and the remarks, for a picture that stands alone."""
-        layout, self.marks = self.widget.ci, []
-        layout.clear()
+        self.series: list[_Series] = []
+        layout = self.widget.ci
         layout.setSpacing(0)
+        self._plot = layout.addPlot(row=1, col=0, enableMenu=False)
+        self._plot.hideButtons()
+        self._plot.setMouseEnabled(False, False)
+        self._plot.layout.setContentsMargins(0, 8, 14, 0)
+        self._captions = [layout.addLabel(row=at, col=0, justify="left") for at in (0, 2) if captioned]
+
+    def show(self, curve: Sweep, colors: Colors) -> None:
         self.widget.setBackground(colors.panel)
-        inks = [colors.series[at % len(colors.series)] for at in range(len(curve.properties))]
-        for text, ink in zip(curve.properties, inks, strict=True) if captioned else ():
-            self._caption(f"● {text}", ink)
-        plot = layout.addPlot(enableMenu=False)
-        layout.nextRow()
-        plot.hideButtons()
-        plot.setMouseEnabled(False, False)
-        plot.layout.setContentsMargins(0, 8, 14, 0)
         title, values = _along(curve)
         across, up = _scale(values, curve.axis.logarithmic), _result_scale(curve)
-        _dress(plot.getAxis("bottom"), title, across, colors)
-        _dress(plot.getAxis("left"), _result_title(curve), up, colors)
-        plot.setRange(xRange=(across.low, across.high), yRange=(up.low, up.high), padding=0.04)
-        for at, ink in enumerate(inks):
-            self._add_line(plot, curve, at, [across.place(value) for value in values], up, ink, colors)
-        for remark in curve_remarks(curve) if captioned else ():
-            self._caption(remark, colors.muted)
+        _dress(self._plot.getAxis("bottom"), title, across, colors)
+        _dress(self._plot.getAxis("left"), _result_title(curve), up, colors)
+        self._plot.setRange(xRange=(across.low, across.high), yRange=(up.low, up.high), padding=0.04)
+        self.series += [_Series(self._plot) for _ in curve.properties[len(self.series) :]]
+        inks = [colors.series[at % len(colors.series)] for at in range(len(self.series))]
+        for at, series in enumerate(self.series):
+            points = zip(values, curve.points, strict=True) if at < len(curve.properties) else ()
+            placed = [(across.place(x), f"{curve.axis.name} = {it.text}", it.verdicts[at]) for x, it in points]
+            series.show(placed, up, inks[at], colors.panel)
+        legend = [(f"● {text}", ink) for text, ink in zip(curve.properties, inks, strict=False)]
+        remarks = [(remark, colors.muted) for remark in curve_remarks(curve)]
+        for caption, lines in zip(self._captions, (legend, remarks), strict=False):
+            caption.item.setFont(font(13))
+            caption.setText("<br>".join(self._caption_line(*line) for line in lines), size="13px")
 
-    def _caption(self, text: str, ink: QColor) -> None:
-        shown = html.escape(elided(text, font(13), self.widget.width() - 40))
-        self.widget.ci.addLabel(shown, color=ink, size="13px", justify="left").item.setFont(font(13))
-        self.widget.ci.nextRow()
-
-    def _add_line(
-        self, plot: pg.PlotItem, curve: Sweep, at: int, places: list[float], up: _Scale, ink: QColor, colors: Colors
-    ) -> None:
-        heights, spots = [], []
-        for x, point in zip(places, curve.points, strict=True):
-            verdict = point.verdicts[at]
-            height, estimate = _height(verdict), verdict.estimate
-            heights.append(math.nan if height is None else up.place(height))
-            if estimate:
-                span = np.array([up.place(estimate.low), up.place(estimate.high)], float)
-                plot.addItem(pg.PlotCurveItem(np.array([x, x]), span, pen=pg.mkPen(ink, width=1)))
-            if height is not None:
-                tip = f"{curve.axis.name} = {point.text}\n{value_text(verdict)}\n{precision_text(verdict)}".strip()
-                symbol = "t" if estimate and not estimate.hits else "o"
-                brush = colors.panel if estimate else ink
-                spots.append({"pos": (x, heights[-1]), "symbol": symbol, "brush": brush, "data": plain_tip(tip)})
-        if spots:
-            line = pg.PlotCurveItem(np.array(places), np.array(heights), connect="finite", antialias=True)
-            line.setPen(pg.mkPen(ink, width=2))
-            line.setSegmentedLineMode("off")
-            plot.addItem(line)
-        marks = pg.ScatterPlotItem(size=8, pen=pg.mkPen(ink, width=1.5), useCache=False, antialias=True)
-        marks.addPoints(spots, hoverable=True, hoverSize=12, tip=lambda x, y, data: data)
-        plot.addItem(marks)
-        self.marks.append(marks)
+    def _caption_line(self, text: str, ink: QColor) -> str:
+        return (
+            f'<span style="color:{ink.name()}">{html.escape(elided(text, font(13), self.widget.width() - 40))}</span>'
+        )
 
 
 def _dress(axis: pg.AxisItem, title: str, scale: _Scale, colors: Colors) -> None:
@@ -164,23 +176,29 @@ def _dress(axis: pg.AxisItem, title: str, scale: _Scale, colors: Colors) -> None
         axis.setWidth(max(text_width(text, font(11)) for _, text in scale.ticks) + 36)
 
 
-def _rendered(curve: Sweep, size: tuple[int, int], use: Callable[[QGraphicsScene], Result], captioned: bool) -> Result:
+@cache
+def _easel(size: tuple[int, int], *, captioned: bool) -> Plot:
+    """A plot that is never shown, and lasts as long as the program."""
     ensure_application()
-    plot = Plot()
+    plot = Plot(captioned=captioned)
     plot.widget.resize(*size)
-    plot.show(curve, LIGHT, captioned=captioned)
+    return plot
+
+
+def _scene(curve: Sweep, size: tuple[int, int], *, captioned: bool) -> QGraphicsScene:
+    plot = _easel(size, captioned=captioned)
+    plot.show(curve, LIGHT)
     plot.widget.ci.setGeometry(QRectF(0, 0, *size))
+    QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
     plot.widget.scene().prepareForPaint()
-    try:
-        return use(plot.widget.scene())
-    finally:
-        plot.widget.close()
+    scene: QGraphicsScene = plot.widget.scene()
+    return scene
 
 
 def curve_svg(curve: Sweep) -> str:
-    return _rendered(curve, _REPORT_SIZE, svg_text, captioned=False)
+    return svg_text(_scene(curve, _REPORT_SIZE, captioned=False))
 
 
 def draw_curves(path: Path, curve: Sweep) -> None:
     """As SVG, PNG or PDF, by the suffix."""
-    _rendered(curve, _FILE_SIZE, lambda scene: save_picture(scene, path), captioned=True)
+    save_picture(_scene(curve, _FILE_SIZE, captioned=True), path)

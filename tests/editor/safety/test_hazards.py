@@ -146,10 +146,11 @@ def test_a_curve_is_plotted_saved_and_taken_into_the_report(window, voter, settl
     fill(curves.last, "2\n")
     assert "between 0 and 1" in view.refusal.text()
     fill(curves.count.lineEdit(), "3")
-    fill(curves.last, "0.01\n")
+    fill(curves.last, "0.01")
+    press_button(view, "Plot")
     settle()
     wanted = [blind(left) for left in (1e-4, 1e-3, 1e-2)]
-    places, heights = curves.plot.marks[0].getData()
+    places, heights = curves.plot.series[0].marks.getData()
     assert list(places) == pytest.approx([-4, -3, -2])
     assert list(heights / heights[0]) == pytest.approx([each / wanted[0] for each in wanted])
 
@@ -173,8 +174,7 @@ def test_a_cancelled_sweep_keeps_its_points_and_says_so(window, voter, qtbot):
     view = safety_tab(window, voter)
     curves = show_curves(view)
     fill(curves.last, "5000")
-    fill(curves.count.lineEdit(), "500")
-    press_button(view, "Plot")
+    fill(curves.count.lineEdit(), "500\n")
     qtbot.waitUntil(lambda: curves.curve is not None, timeout=120_000)
     click(window.findChildren(Progress)[-1].cancel)
     assert not window.runner.tasks
