@@ -201,7 +201,8 @@ class Columns:
         return Envelope(first, width, bins[:, 0], bins[:, 1])
 
     def _repeat(self, runner: Runner, first: int, end: int, width: int) -> Numbers:
-        _, bins = runner.repeat(self._history.before(first), end - first, width)
+        history = self._history
+        _, bins = runner.repeat(history.before(first), history.stretch_of(first).seed, end - first, width)
         return np.frombuffer(bins).reshape(-1, len(runner.plotted), 2)
 
 

@@ -23,6 +23,7 @@ class Stretch:
 
     base: Step
     end: int
+    seed: int
     moves: list[Move] = field(default_factory=list)
 
     @property
@@ -53,7 +54,7 @@ class History:
         move, stretches = step.move, self._stretches
         assert move and step.number == self.last + 1
         if not stretches or len(stretches[-1].moves) in (0, self._stride):
-            stretches.append(Stretch(self._latest, self.last))
+            stretches.append(Stretch(self._latest, self.last, self._simulator.seed))
             self._window = [self._latest]
             self._tell(step.number)
         plain = not (move.picks or move.chances or move.before)
@@ -65,7 +66,7 @@ class History:
             self.incidents += ((step.number, incident) for incident in step.incidents)
 
     def append_leap(self, landing: Step) -> None:
-        self._stretches.append(Stretch(self._latest, landing.number))
+        self._stretches.append(Stretch(self._latest, landing.number, self._simulator.seed))
         self._latest = landing
 
     def cut(self, last: int) -> None:
@@ -96,11 +97,12 @@ class History:
 
     def before(self, number: int) -> Step:
         """The state from which a step of a leap is taken."""
-        base = self.stretch_of(number).base
-        start = self._anchor if base.number <= self._anchor.number < number else base
+        stretch, anchor = self.stretch_of(number), self._anchor
+        start = anchor if stretch.base.number <= anchor.number < number else stretch.base
         if number - 1 - start.number > _ANCHOR:
-            self._anchor = start = self._leaper.repeat(start, (number - 1 - start.number) // _ANCHOR * _ANCHOR)
-        return self._leaper.repeat(start, number - 1 - start.number)
+            steps = (number - 1 - start.number) // _ANCHOR * _ANCHOR
+            self._anchor = start = self._leaper.repeat(start, stretch.seed, steps)
+        return self._leaper.repeat(start, stretch.seed, number - 1 - start.number)
 
     def __getitem__(self, number: int) -> Step:
         if number == 0:
@@ -119,7 +121,8 @@ class History:
     def _after(self, step: Step, stretch: Stretch) -> Step:
         if not stretch.is_leap:
             return self._simulator.interpreter.step(step, stretch.moves[step.number - stretch.base.number])
-        self._free = self._free or Script(Simulator(self._simulator.system, self._simulator.seed))
+        self._free = self._free or Script(Simulator(self._simulator.system))
+        self._free.simulator.seed = stretch.seed
         self._free.simulator.restore(step)
         self._free.prepare()
         return self._free.step()

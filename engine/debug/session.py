@@ -177,11 +177,11 @@ class Session:
 
     def _leap(self, end: int, until: int | None, seconds: float) -> Halt | None:
         """Skips what compiled code can, and takes the step after that."""
-        start, is_new = self.step.number, self.step.number == self.last
+        start, is_new, seed = self.step.number, self.step.number == self.last, None
         if not is_new:
             stretch = self.history.stretch_of(start + 1)
-            end = min(end, stretch.end) if stretch.is_leap else start
-        if not self.leaper.leap(min(end, LONGEST_RUN), until, seconds):
+            end, seed = min(end, stretch.end) if stretch.is_leap else start, stretch.seed
+        if not self.leaper.leap(min(end, LONGEST_RUN), until, seconds, seed):
             return None
         if is_new:
             self.history.append_leap(self.step)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from blockwright.engine.native.machine import Uncompilable, wanted
 from blockwright.engine.script import Script
+from blockwright.engine.simulator import luck_key
 from blockwright.engine.steps import Step, Stop, Trouble
 from blockwright.engine.threads import in_background
 from blockwright.model.code import Expr
@@ -44,8 +45,11 @@ class Leaper:
         self._interpreted = self._pause = self._waiting = 0
         self._wanted = wanted()
 
-    def leap(self, limit: int | None, until: int | None, seconds: float = 1.0) -> int:
-        """To be called after a step. Gives the number that it skipped; the script then has at least one more."""
+    def leap(self, limit: int | None, until: int | None, seconds: float = 1.0, seed: int | None = None) -> int:
+        """To be called after a step. Gives the number that it skipped; the script then has at least one more.
+
+        `seed` is for steps that were first taken with another one than the simulator has now.
+        """
         now = time.monotonic()
         self._spent, self._last_call = self._spent + min(now - self._last_call, 0.001), now
         self._interpreted += 1
@@ -55,10 +59,15 @@ class Leaper:
         simulator, (most, horizon) = self.script.simulator, self.script.free_run(limit, until)
         if most < (2 if self._wanted else _WORTHWHILE) or not (self.runner or self._wanted or self._pays(most)):
             return 0
+        seed = simulator.seed if seed is None else seed
+        if abs(luck_key(seed, 0)) >> 62:
+            self.remark = "The run is interpreted, not compiled: the seed is too large."
+            return 0
         if (runner := self.fitting()) is None:
             return 0
+        self.remark = runner.refusal and f"Some steps are interpreted, not compiled: {runner.refusal}."
         start = simulator.current
-        step, unheard = runner.leap(start, most, horizon, seconds, self._muted)
+        step, unheard = runner.leap(start, seed, most, horizon, seconds, self._muted)
         skipped = step.number - start.number
         if skipped:
             simulator.restore(step)
@@ -67,10 +76,10 @@ class Leaper:
         self._waiting = self._pause = min(2 * self._pause + 1, _LONGEST_PAUSE) if short else 0
         return skipped
 
-    def repeat(self, start: Step, steps: int) -> Step:
+    def repeat(self, start: Step, seed: int, steps: int) -> Step:
         """Takes steps again that a leap has skipped."""
         assert self.runner
-        return self.runner.repeat(start, steps)[0] if steps else start
+        return self.runner.repeat(start, seed, steps)[0] if steps else start
 
     def fitting(self, seconds: float = 0) -> Runner | None:
         """The runner for the stops and plots of now, if it is ready within that time. Otherwise it is on its way."""
@@ -84,19 +93,18 @@ class Leaper:
                 return None
             coming, self._coming = self._coming, None
             try:
-                self.runner = coming.result()
+                runner = coming.result()
             except Uncompilable as reason:
                 self._wanted, self.remark = False, f"The run is interpreted, not compiled: {reason}."
             else:
-                self.remark = (
-                    self.runner.refusal and f"Some steps are interpreted, not compiled: {self.runner.refusal}."
-                )
+                if runner.fits(self.stops, self.plotted):  # else the plots on show still need the one before
+                    self.runner = runner
         return self.runner
 
     def _compiled(self, stops: Sequence[Stop], plotted: Sequence[Expr]) -> Runner:
         from blockwright.engine.native.runner import Runner
 
-        return Runner(self.script.simulator.system, self.script.simulator.seed, stops, plotted)
+        return Runner(self.script.simulator.system, stops, plotted)
 
     def _pays(self, ahead: float) -> bool:
         self._waiting = _WORTHWHILE

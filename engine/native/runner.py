@@ -18,7 +18,7 @@ from blockwright.engine.native import arithmetic, luck, stepping
 from blockwright.engine.native.code import Writer, weight
 from blockwright.engine.native.kernels import include
 from blockwright.engine.native.layout import Layout
-from blockwright.engine.native.machine import Library, Uncompilable
+from blockwright.engine.native.machine import Library
 from blockwright.engine.native.storage import ROOM
 from blockwright.engine.observation import observer
 from blockwright.engine.simulator import luck_key
@@ -157,13 +157,11 @@ class _RunWriter(Writer):
 class Runner:
     """Raises `Uncompilable`. The steps that it gives have a state, and no notes or move."""
 
-    def __init__(self, system: System, seed: int, stops: Sequence[Stop], plotted: Sequence[Expr]) -> None:
-        if abs(luck_key(seed, 0)) >> 62:
-            raise Uncompilable("the seed is too large")
+    def __init__(self, system: System, stops: Sequence[Stop], plotted: Sequence[Expr]) -> None:
         for node in walk(plotted):
             if isinstance(node, Apply):
                 arithmetic.require(node)  # a step that is taken again must not stop short
-        self._system, self._seed, self._stops, self.plotted = system, seed, stops, plotted
+        self._system, self._stops, self.plotted = system, stops, plotted
         self._writer = writer = _RunWriter(system, stops, plotted)
         self.refusal = writer.refusal
         self._library = Library(writer.module, optimised=writer.in_registers)
@@ -177,19 +175,17 @@ class Runner:
         return stops == self._stops and set(plotted) <= set(self.plotted)
 
     def leap(
-        self, start: Step, most: float, horizon: float, seconds: float, muted: Callable[[Trouble], bool]
+        self, start: Step, seed: int, most: float, horizon: float, seconds: float, muted: Callable[[Trouble], bool]
     ) -> tuple[Step, Counter[Trouble]]:
         """The step before the last one that it could take, which leaves at least that one to the interpreter.
 
         It takes at most `most` steps, and goes on for about `seconds`. It counts the steps with a muted incident.
         """
         with self._lock:
-            return self._leap(start, most, horizon, seconds, muted)
+            self._load(start, seed, muted)
+            return self._leap(start, most, horizon, seconds)
 
-    def _leap(
-        self, start: Step, most: float, horizon: float, seconds: float, muted: Callable[[Trouble], bool]
-    ) -> tuple[Step, Counter[Trouble]]:
-        self._load(start, muted)
+    def _leap(self, start: Step, most: float, horizon: float, seconds: float) -> tuple[Step, Counter[Trouble]]:
         self._scratch[_STOPPING] = 1
         marks, done, end = [(0, self._saved())], 0, time.monotonic() + seconds
         while True:
@@ -208,13 +204,13 @@ class Runner:
         counts = Counter({trouble: self._scratch[word + 1] for trouble, word in self._writer.sites.items()})
         return self._step(start.number + done - 1, start), +counts
 
-    def repeat(self, start: Step, steps: int, width: int = 0) -> tuple[Step, array[float]]:
+    def repeat(self, start: Step, seed: int, steps: int, width: int = 0) -> tuple[Step, array[float]]:
         """Takes steps again that a leap has skipped.
 
         Gives the last and, with a `width`, each plotted value's least and greatest in each bin that they touch.
         """
         with self._lock:
-            self._load(start, lambda trouble: True)
+            self._load(start, seed, lambda trouble: True)
             if width:
                 first, last = (start.number + 1) // width, (start.number + steps) // width
                 self._bins = array("d", [math.nan]) * (2 * len(self.plotted) * (last - first + 1))
@@ -233,8 +229,8 @@ class Runner:
     def _saved(self) -> tuple[array[int], array[int]]:
         return self._state[:], self._scratch[:]
 
-    def _load(self, step: Step, muted: Callable[[Trouble], bool]) -> None:
-        writer, key = self._writer, luck_key(self._seed, step.number)
+    def _load(self, step: Step, seed: int, muted: Callable[[Trouble], bool]) -> None:
+        writer, key = self._writer, luck_key(seed, step.number)
         self._state = writer.layout.encode(step.state)
         self._scratch = scratch = array("q", bytes(8 * writer.scratch))
         scratch[ROOM], scratch[luck.KEY], scratch[_TIME] = len(self._state), key, step.time
@@ -245,5 +241,5 @@ class Runner:
 
     def _step(self, number: int, like: Step) -> Step:
         layout, clock = self._writer.layout, self._system.clock
-        moment = self._state[layout.fields[clock.name].word] if clock else self._scratch[_TIME]
+        moment = array("q", self._state.tobytes())[layout.fields[clock.name].word] if clock else self._scratch[_TIME]
         return Step(number, moment, layout.decode(self._state.tobytes(), like.state))

@@ -9,8 +9,9 @@ from blockwright.engine.debug import columns, history
 from blockwright.engine.debug.breakpoints import Breakpoint, Trigger
 from blockwright.engine.debug.channels import channels
 from blockwright.engine.debug.session import Session
+from blockwright.engine.native import machine
 from blockwright.engine.subject import load
-from support.models import basic, composite
+from support.models import basic, composite, study
 
 STEPS = 6000
 
@@ -115,3 +116,40 @@ def test_a_run_of_millions_is_replayed_after_an_edit(tmp_path, monkeypatch):
     replayed = session.replayed_on(model(tmp_path, 1))
     assert replayed.step.number == 3_000_000 and replayed.value("w.count") == session.value("w.count")
     assert replayed.value("w.n") == 74 * replayed.value("w.count") % 65537
+
+
+def test_steps_already_taken_stay_when_the_seed_changes(tmp_path, monkeypatch):
+    counters = composite(tmp_path, "Top", ["c: E_CTU"], ["go -> c.CU"], takes=["go"])
+    subject, found = load(study(counters, 'semantics = "sync"\n[chances]\ngo = 0.5')), []
+    for way in ("never", "always"):
+        monkeypatch.setenv("BLOCKWRIGHT_NATIVE", way)
+        session = Session(subject)
+        session.leaper.waits = True
+        for session.simulator.seed in (1, 2, 10**17, 3):
+            session.run(700)
+        (count,) = (it for it in channels(session.system) if it.name == "c.CV")
+        session.columns.keep([count])
+        assert session.columns.catch_up(60)
+        session.add_breakpoint(Breakpoint(Trigger.CONDITION, "", "c.CV = 200"))
+        session.seek(1)
+        assert session.run(2000).breakpoint
+        found.append((session.step, list(session.history.steps()), session.columns[count].values))
+    assert found[0] == found[1] and leapt(session) > 2000 and not session.leaper.remark
+
+
+def test_code_that_was_compiled_for_plots_of_a_while_ago_is_not_used(pair):
+    session, shown = pair[1], channels(pair[1].system)[:3]
+    session.columns.keep(shown[:2])
+    session.run(STEPS)
+    session.leaper.waits = False
+    with machine._compiling:  # so that the next code is still on its way when the plots change again
+        session.columns.keep(shown[2:])
+        assert not session.columns.catch_up(0.05)
+        wanted = session.leaper._coming
+    wanted.result()
+    session.columns.keep(shown[:2])
+    assert session.columns.catch_up(60)
+    with machine._compiling:
+        session.columns.keep(shown)
+        assert not session.columns.catch_up(0.05)
+        assert len(session.columns[shown[0]].envelope(1000, 1099, 100).low) == 100

@@ -105,3 +105,9 @@ def test_an_endless_loop_is_the_same_error(tmp_path):
     model = looping(tmp_path, "n := n + 1; WHILE n = 40 DO m := m + 1; END_WHILE;", "n: INT", "m: INT")
     result = blockwright("simulate", model, "--fire", "w.EI", "--last")
     assert result.status == 2 and "did not end within" in result.err
+
+
+@pytest.mark.parametrize("semantics", ["sync", "cyclic", "event", "interleaved"])
+def test_a_run_of_more_nanoseconds_than_64_bits_hold(tmp_path, semantics):
+    model = composite(tmp_path, "Top", ["c: E_CYCLE DT=T#3000d", "n: E_CTU"], ["c.EO -> n.CU"])
+    compared(study(model, f'semantics = "{semantics}"\ntick = "1000d"'), "c.START", steps=600)
