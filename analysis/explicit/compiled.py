@@ -47,7 +47,8 @@ def _lengthened(old: NDArray[Any], used: int, length: int) -> NDArray[Any]:
 class Compiled:
     """Raises `Uncompilable`, at first or from `grow`."""
 
-    def __init__(self, interpreted: Interpreted) -> None:
+    def __init__(self, interpreted: Interpreted, say: Callable[[str], None]) -> None:
+        self._say = say
         self.system = system = interpreted.system
         self._interpreted = interpreted
         self._first = interpreted.state(0)
@@ -55,7 +56,7 @@ class Compiled:
         self._call = program.library.call
         self._plans = program.plans(system, interpreted.choices, interpreted.whole)
         self._table = list(interpreted.first_labels)
-        self._tests: dict[Expr, tuple[Library, array[int]]] = {}
+        self._tests: dict[Expr, tuple[Library, array[int], str]] = {}
         self._making, self._filing = _words(16), _words(16)
         self._scratch, self._label = _words(program.scratch), _words(program.label_words)
         self._recent = np.zeros(x.RECENT, np.int64), np.zeros(x.RECENT, np.uint32)
@@ -67,7 +68,7 @@ class Compiled:
             words = np.array(program.layout.encode(self._first), np.uint64)
         except ValueError as error:
             raise Uncompilable(str(error)) from None
-        self._states = words[None, : max(program.layout.fixed, len(np.trim_zeros(words, "b")))]
+        self._states = words[None, : program.layout.width(self._first)]
         self._new_batches()
         self._call("begin", self._filing, self._states, self._slots, self._stride)
 
@@ -94,11 +95,13 @@ class Compiled:
     def holds(self, condition: Expr, poll: Poll) -> Mask:
         if condition not in self._tests:
             self._tests[condition] = self._program.test(condition, poll)
-        (library, scratch), truths = self._tests[condition], np.zeros(self.size, np.bool_)
+        (library, scratch, refusal), truths = self._tests[condition], np.zeros(self.size, np.bool_)
         for first in range(0, self.size, _TESTED_AT_ONCE):
             poll()
             end = min(first + _TESTED_AT_ONCE, self.size)
             if library.call("test_all", self._states, scratch, truths, first, end, self._stride):
+                if refusal:
+                    self._say(f"A condition is interpreted, not compiled: {refusal}.")
                 return self._interpreted.truths(condition, map(self.state, range(self.size)), self.size, poll)
         return truths
 

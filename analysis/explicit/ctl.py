@@ -176,7 +176,7 @@ class Judge:
         graph, weights = self._graph, self._weights(bound, longest=self._generous)
         lasting = graph.dearest(inside, weights)
         graph.afford(8, 40)
-        best = inside[graph.sources] & (weights + lasting[graph.targets] >= lasting[graph.sources])
+        best = inside[graph.sources] & (np.minimum(weights, ENDLESS) + lasting[graph.targets] >= lasting[graph.sources])
         costly = best & (weights > 0)
         routes, numbers = graph.only(best).shortest(graph.having(costly), inside), np.flatnonzero(best)
         spent = 0

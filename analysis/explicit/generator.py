@@ -83,8 +83,11 @@ class StateSpace:
         from blockwright.analysis.explicit.compiled import Compiled
 
         poll = partial(budget.poll, EngineName.EXPLICIT, "compiling")
-        self._source = aside(partial(Compiled, self._interpreted), poll)
+        self._source = aside(partial(Compiled, self._interpreted, self._say), poll)
         self._may_compile = False
+
+    def _say(self, remark: str) -> None:
+        self.remark = remark
 
     def edges(self) -> Edges:
         return self._source.edges()

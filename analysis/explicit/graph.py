@@ -67,7 +67,9 @@ class Routes:
             after = self.graph.targets[own]
             best = self.length[after] == self.length[node] - 1
             if self.weights is not None:
-                best &= np.minimum(self.cost[after] + self.weights[own], ENDLESS) == self.cost[node]
+                best &= (
+                    np.minimum(self.cost[after] + np.minimum(self.weights[own], ENDLESS), ENDLESS) == self.cost[node]
+                )
             yield int(own.start + best.argmax())
             node = int(after[best.argmax()])
 

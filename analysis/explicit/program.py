@@ -119,10 +119,10 @@ class Program:
         happened = frozenset(it for bit, it in enumerate(self._watched, _COMMAND_BITS) if bits >> bit & 1)
         return Label(bits % (1 << _COMMAND_BITS), happened, elapsed)
 
-    def test(self, condition: Expr, poll: Poll) -> tuple[Library, array[int]]:
-        """`exploring.test_all` for a condition, with its scratch memory."""
+    def test(self, condition: Expr, poll: Poll) -> tuple[Library, array[int], str]:
+        """`exploring.test_all` for a condition, with its scratch memory, and why it may give TROUBLE."""
         writer = Writer(self.layout, self._constants, 0)
         out = writer.begin(exploring.test)
         out.give(out.cast("zext", writer.seen(condition, writer.truth), "i1", "i64"))
         include(writer.module, exploring.test_all, True)
-        return Library(writer.module, poll), array("q", bytes(8 * writer.scratch))
+        return Library(writer.module, poll), array("q", bytes(8 * writer.scratch)), writer.refusal

@@ -78,6 +78,11 @@ def widen(stop: Bytes, size: int, starts: Words, sources: Ints, through: Bytes, 
     return 0
 
 
+def _sum(cost: int, weight: int) -> int:
+    """A weight may be the longest TIME, to which nothing can be added."""
+    return min(cost + min(weight, ENDLESS), ENDLESS)
+
+
 def _before(cost: Words, length: Ints, one: int, other: int) -> int:
     if cost[one] == cost[other]:
         return length[one] < length[other]
@@ -131,7 +136,7 @@ def settle(
         _remove_first(heap, places, cost, length, count)
         count -= 1
         for edge in range(starts[node], starts[node + 1]):
-            source, total = sources[edge], min(cost[node] + weights[edges[edge]], ENDLESS)
+            source, total = sources[edge], _sum(cost[node], weights[edges[edge]])
             if not through[source]:
                 continue
             if length[source] < 0:
@@ -206,7 +211,7 @@ def lengthen(
         for edge in range(offsets[node], offsets[node + 1]):
             other = component[targets[edge]] + 1
             if other != own:
-                totals[own] = max(totals[own], min(weights[edge] + totals[other], ENDLESS))
+                totals[own] = max(totals[own], _sum(totals[other], weights[edge]))
             elif weights[edge]:
                 totals[own] = ENDLESS
         if raised(stop):

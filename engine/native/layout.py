@@ -183,6 +183,12 @@ class Layout:
                     out[word] |= entry << shift
         return out
 
+    def width(self, state: Sequence[Value]) -> int:
+        """The words that it needs. Zeros may be entries of a queue, so they do not tell."""
+        pairs = ((self.queues.get(it.name), value) for it, value in zip(self.variables, state, strict=True))
+        ends = (self._entry(it, len(value) - 1)[0] for it, value in pairs if it and isinstance(value, tuple) and value)
+        return max(self.fixed, max(ends, default=0) + 1)
+
     def _write(self, out: array[int], field: Field, value: Value) -> None:
         for word, number in enumerate(self.to_words(value, field.type), field.word):
             number = (number - field.low) % (1 << 64)

@@ -161,3 +161,18 @@ def test_estimates_are_the_same(tmp_path, both):
         lambda: check(load(path), asked, EngineName.ESTIMATE, Limits(runs=2000)).verdicts[0].result
     )
     assert native == interpreted and 0.05 < native < 0.95
+
+
+@pytest.mark.parametrize("count", [16, 24])
+def test_a_queue_that_is_long_from_the_start(tmp_path, both, count):
+    names = [f"b{number}" for number in range(count)]
+    model = composite(tmp_path, "Top", [f"{name}: E_T_FF" for name in names])
+    interpreted, native = both(lambda: graph(study(model, f"start = {[f'{it}.CLK' for it in (*names, names[0])]}")))
+    assert native == interpreted and len(native) > count
+
+
+def test_a_property_that_computes_with_strings_is_interpreted_and_that_is_said(tmp_path, monkeypatch):
+    monkeypatch.setenv("BLOCKWRIGHT_NATIVE", "always")
+    report = check(load(counter(tmp_path, "s := 'abc';", "s: STRING")), ["AG LEN(s) < 3"])
+    assert report.verdicts[0].result is False
+    assert "A condition is interpreted, not compiled: it computes with strings." in report.remarks

@@ -99,3 +99,13 @@ def test_a_way_that_zigzags_through_the_numbers_is_found():
     graph = Graph(np.arange(501), np.array([after[node] for node in range(500)], np.int32))
     through = ~graph.mask_of(way[100])
     assert set(np.flatnonzero(graph.reaching(graph.mask_of(way[-1]), through)).tolist()) == set(way[101:])
+
+
+@pytest.mark.parametrize("way", ["never", "always"])
+def test_the_longest_durations_do_not_wrap_round(way, monkeypatch):
+    monkeypatch.setenv("BLOCKWRIGHT_NATIVE", way)
+    graph = Graph(np.arange(4), np.array([1, 2, 2], np.int32))
+    weights, inside = np.array([2**63 - 1, 5, 0]), np.array([True, True, False])
+    assert graph.dearest(inside, weights).tolist() == [ENDLESS, 5, 0]
+    routes = graph.cheapest(~inside, inside, weights)
+    assert routes.cost.tolist() == [ENDLESS, 5, 0] and list(routes.edges(0)) == [0, 1]
