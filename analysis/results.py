@@ -11,6 +11,7 @@ from blockwright.engine.steps import Step
 from blockwright.engine.system import Happening, System
 from blockwright.engine.traces.records import Recorder
 from blockwright.engine.traces.text import Narrator
+from blockwright.model.wording import plural
 
 _LONGEST_SHOWN = 60  # steps; of a longer trace, both ends
 _MARGIN = " " * 11
@@ -131,7 +132,3 @@ def report_lines(report: Report, semantics: str) -> Iterator[str]:
     counts = ((report.states, "state"), (report.deadlocks, "deadlock"))
     counted = [plural(count, noun) for count, noun in counts if count is not None]
     yield f"Under {semantics}" + (f": {', '.join(counted)}." if counted else ".")
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -11,7 +11,7 @@ import typer
 
 from blockwright.analysis.budget import MEGABYTE
 from blockwright.analysis.verdicts import EngineName, Report
-from blockwright.cli.options import File, Json, Libraries, Root, SemanticsOption, open_subject, say, spare
+from blockwright.cli.options import File, Json, Libraries, Root, SemanticsOption, open_subject, say
 from blockwright.cli.searching import (
     DEFAULT,
     Confidence,
@@ -26,6 +26,7 @@ from blockwright.cli.searching import (
     limits_of,
     watching,
 )
+from blockwright.model.files.disk import spare
 
 
 def check(

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from blockwright.cli.options import File, Libraries, Root, SemanticsOption, choosing, open_subject, say
+from blockwright.cli.searching import Properties
 
 
 class Kind(StrEnum):
@@ -33,10 +34,6 @@ Format = Annotated[
     Kind, typer.Argument(metavar="FORMAT", parser=choosing(Kind, "format"), help=f"One of {', '.join(Kind)}.")
 ]
 Output = Annotated[Path, typer.Option("-o", "--output", metavar="OUT", help="The file to write.", show_default=False)]
-Properties = Annotated[
-    list[str] | None,
-    typer.Option("-p", "--property", metavar="PROPERTY", help="Replaces the study's properties. Repeatable."),
-]
 Slots = Annotated[
     int | None, typer.Option("--slots", min=1, metavar="N", help="Under event, the entries that a queue has room for.")
 ]

@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from blockwright.cli.options import File, Libraries, say, spare
+from blockwright.cli.options import File, Libraries, say
+from blockwright.model.files.disk import spare
 
 
 def layout(

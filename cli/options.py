@@ -14,7 +14,6 @@ import typer
 
 from blockwright.model.diagnostics import InputError, one_of
 from blockwright.model.files.disk import is_file
-from blockwright.model.files.disk import spare as spare
 from blockwright.model.study import Semantics
 
 if TYPE_CHECKING:

@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from blockwright.analysis.budget import MEGABYTE, Budget, Stopped
-from blockwright.cli.options import File, Json, Libraries, Root, SemanticsOption, open_subject, say, spare
+from blockwright.cli.options import File, Json, Libraries, Root, SemanticsOption, open_subject, say
 from blockwright.cli.searching import DEFAULT, MaxMemory, MaxSeconds, MaxStates, limits_of, watching
 from blockwright.model.diagnostics import refusal
+from blockwright.model.files.disk import spare
 from blockwright.model.values import format_value, to_json
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def query(
 ) -> None:
     """List the reachable states that satisfy an expression."""
     from blockwright.analysis.query import Query
-    from blockwright.analysis.results import plural
+    from blockwright.model.wording import plural
 
     subject = open_subject(file, root, semantics, libraries)
     if graph:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from blockwright.cli.options import File, Json, Libraries, Root, SemanticsOption, open_subject, say, spare
+from blockwright.cli.options import File, Json, Libraries, Root, SemanticsOption, open_subject, say
 from blockwright.model.diagnostics import refusal
+from blockwright.model.files.disk import spare
 
 if TYPE_CHECKING:
     from blockwright.engine.steps import Step

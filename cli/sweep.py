@@ -10,7 +10,7 @@ import typer
 
 from blockwright.analysis.budget import MEGABYTE
 from blockwright.analysis.verdicts import EngineName
-from blockwright.cli.options import File, Json, Libraries, Root, SemanticsOption, open_subject, say, spare
+from blockwright.cli.options import File, Json, Libraries, Root, SemanticsOption, open_subject, say
 from blockwright.cli.searching import (
     DEFAULT,
     Confidence,
@@ -25,6 +25,7 @@ from blockwright.cli.searching import (
     watching,
 )
 from blockwright.model.diagnostics import refusal
+from blockwright.model.files.disk import spare
 
 if TYPE_CHECKING:
     from blockwright.analysis.safety.sweep import Sweep

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from blockwright.cli.options import Json, Libraries, expanded, say, spare
+from blockwright.cli.options import Json, Libraries, expanded, say
 from blockwright.model.diagnostics import Diagnostic, Severity
+from blockwright.model.files.disk import spare
+from blockwright.model.wording import plural
 
 if TYPE_CHECKING:
     from blockwright.engine.validation import Report
@@ -41,13 +43,9 @@ def validate(
     elif not report.usable:
         say(*report.diagnostics)
     else:
-        totals = _counted(len(report.files), "file"), _counted(errors, "error"), _counted(warnings, "warning")
+        totals = plural(len(report.files), "file"), plural(errors, "error"), plural(warnings, "warning")
         print(*report.diagnostics, "{}: {}, {}".format(*totals), sep="\n")
     raise typer.Exit(2 if not report.usable else 1 if errors else 0)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _as_json(found: Diagnostic) -> dict[str, str | int]:

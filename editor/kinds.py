@@ -120,7 +120,3 @@ def caption_of(element: Element) -> str:
         case elements.Action():
             return " / ".join(filter(None, (element.algorithm, element.output))) or "Action"
     return getattr(element, "name", "") or look_of(element).noun
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

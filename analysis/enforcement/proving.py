@@ -14,7 +14,6 @@ from blockwright.analysis.enforcement.claims import Claim, Proof, Proofs
 from blockwright.analysis.enforcement.monitor import Monitor
 from blockwright.analysis.enforcement.progress import progress_of, verdicts_on
 from blockwright.analysis.enforcement.sampling import refutations
-from blockwright.analysis.results import plural
 from blockwright.analysis.trust import Referee, without_fairness
 from blockwright.analysis.verdicts import EngineName, Verdict
 from blockwright.engine import formulas as f
@@ -31,6 +30,7 @@ from blockwright.model.diagnostics import refusal
 from blockwright.model.project import Project
 from blockwright.model.resolved import Block, Nature
 from blockwright.model.study import Semantics, Study
+from blockwright.model.wording import plural
 
 # Encoding a step cannot be interrupted, and beyond these it takes longer than any usual limit.
 _MOST_FOLLOWED = 64  # actions in a buffer

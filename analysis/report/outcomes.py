@@ -16,12 +16,13 @@ from blockwright.analysis.report.wording import (
     rounded_text,
     share_text,
 )
-from blockwright.analysis.results import plural, precision_text, value_text
+from blockwright.analysis.results import precision_text, value_text
 from blockwright.analysis.safety.cutsets import CutSet, CutSets
 from blockwright.analysis.safety.ranking import Importance, Ranking
 from blockwright.analysis.safety.sweep import Sweep
 from blockwright.analysis.verdicts import Verdict
 from blockwright.model.study import Semantics
+from blockwright.model.wording import plural
 
 _MOST_RUNS = 20  # of one hazard's cut sets
 

@@ -14,7 +14,6 @@ from itertools import combinations
 from blockwright.analysis.budget import Budget, Limits, Progress, Stopped
 from blockwright.analysis.builtin import Inquiry
 from blockwright.analysis.inputs import require_possible
-from blockwright.analysis.results import plural
 from blockwright.analysis.safety.hazards import hazard_of, require_faults, with_probabilities
 from blockwright.analysis.safety.rationing import rationed
 from blockwright.analysis.trust import Referee
@@ -27,6 +26,7 @@ from blockwright.engine.questions import resolve
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import System, fault_chance
 from blockwright.model.diagnostics import refusal
+from blockwright.model.wording import plural
 
 _GLANCE = 5.0  # seconds, times the order, for the question whether any larger set is left
 _LISTED = 12  # faults; the combinations of more are left to the solver

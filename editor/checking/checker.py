@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from blockwright.analysis.budget import Limits
-from blockwright.analysis.results import plural
 from blockwright.analysis.verdicts import EngineName, Report, Verdict
 from blockwright.editor.checking.writing import vocabulary
 from blockwright.editor.debugger.feature import debugger_of
@@ -24,6 +23,7 @@ from blockwright.model.diagnostics import InputError
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
 from blockwright.model.study import Semantics, Study
+from blockwright.model.wording import plural
 
 if TYPE_CHECKING:
     from blockwright.editor.window import Window

@@ -7,12 +7,13 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
-from blockwright.analysis.results import plural, precision_text, value_text
+from blockwright.analysis.results import precision_text, value_text
 from blockwright.analysis.verdicts import Trace, Verdict
 from blockwright.editor.checking.checker import Finding
 from blockwright.editor.checking.table import look_of
 from blockwright.editor.theme import icon
 from blockwright.editor.widgets import button, column, label, row, scrolling, surface
+from blockwright.model.wording import plural
 
 
 def _run_told(verdict: Verdict, trace: Trace) -> str:

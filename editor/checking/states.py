@@ -12,7 +12,6 @@ from PySide6.QtWidgets import QDialog, QHeaderView, QSplitter
 from blockwright.analysis.budget import Budget, Limits, Stopped
 from blockwright.analysis.drawing import reachability
 from blockwright.analysis.query import Match, Query
-from blockwright.analysis.results import plural
 from blockwright.editor.checking.checker import Basis, Checker
 from blockwright.editor.checking.graph import GraphCanvas, Sketch, sketch
 from blockwright.editor.checking.writing import PropertyField
@@ -26,6 +25,7 @@ from blockwright.model.diagnostics import InputError
 from blockwright.model.files.document import Document
 from blockwright.model.study import Semantics
 from blockwright.model.values import format_value
+from blockwright.model.wording import plural
 
 _MOST_ROWS, _MOST_COLUMNS = 1000, 40
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from blockwright.editor.fields import ON, Field, Input
 from blockwright.editor.forms.system import resource_names
-from blockwright.editor.kinds import counted, name_of
+from blockwright.editor.kinds import name_of
 from blockwright.editor.text.names import Names
 from blockwright.editor.workspace import Workspace
 from blockwright.model import elements
@@ -19,6 +19,7 @@ from blockwright.model.elements import Element, WireKind
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import check_name
 from blockwright.model.project.index import PLACEABLE, Kind
+from blockwright.model.wording import plural
 
 
 class Facts:
@@ -69,7 +70,7 @@ class Facts:
                 yield Field("Type", element.type_name, retype, choices=self._types(Kind.ADAPTER))
             case elements.Algorithm():
                 yield Field("Language", element.language)
-                yield Field("Length", counted(element.text.count("\n") + 1, "line"))
+                yield Field("Length", plural(element.text.count("\n") + 1, "line"))
             case elements.Parameter():
                 holder = self._document.parent(element)
                 if isinstance(holder, elements.Instance | elements.Device | elements.Resource):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QApplication, QHeaderView, QMenu, QTreeWidgetItem, QWidget
 
-from blockwright.editor.kinds import SEVERITIES, caption_of, counted
+from blockwright.editor.kinds import SEVERITIES, caption_of
 from blockwright.editor.runner import Task
 from blockwright.editor.studies import ignored_beside
 from blockwright.editor.text.offsets import line_span
@@ -26,6 +26,7 @@ from blockwright.model.files.stored import Stored
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
 from blockwright.model.rules import diagnose
+from blockwright.model.wording import plural
 
 if TYPE_CHECKING:
     from blockwright.editor.window import Window
@@ -128,7 +129,7 @@ class Problems(QWidget):
             self._checked = project
             self._unopened = {path: each for path, each in found.items() if path not in opened}
             self._refresh()
-            workspace.say(f"Checked {counted(len(found), 'file')}")
+            workspace.say(f"Checked {plural(len(found), 'file')}")
 
         work = partial(check_files, project.folder, project.libraries, [*project.files(), *project.contracts()])
         self._window.runner.start("Checking the project", work, done)
@@ -172,11 +173,11 @@ class Problems(QWidget):
 
     def _count(self, counts: Counter[Severity]) -> None:
         for severity, toggle in self._toggles.items():
-            toggle.defaultAction().setText(counted(counts[severity], severity.value))
+            toggle.defaultAction().setText(plural(counts[severity], severity.value))
             toggle.defaultAction().setToolTip(f"Show or hide {severity.value}s")
         present = [severity for severity in Severity if counts[severity]]
         action = self.summary.defaultAction()
-        action.setText(", ".join(counted(counts[each], each.value) for each in present) or "No problems")
+        action.setText(", ".join(plural(counts[each], each.value) for each in present) or "No problems")
         action.setIcon(SEVERITIES[present[0]].icon if present else icon("check-circle-outline", "success"))
 
     def _go(self, item: QTreeWidgetItem) -> None:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
-from blockwright.editor.kinds import TEXT, counted, look_of, look_of_document, name_of
+from blockwright.editor.kinds import TEXT, look_of, look_of_document, name_of
 from blockwright.editor.runner import Task
 from blockwright.editor.trees import Tree
 from blockwright.editor.widgets import ElidedLabel, Placeholder, column, row, search_field, surface
@@ -20,6 +20,7 @@ from blockwright.model.diagnostics import InputError
 from blockwright.model.edits.usages import Hit, search
 from blockwright.model.elements import Element
 from blockwright.model.files.document import Document
+from blockwright.model.wording import plural
 
 if TYPE_CHECKING:
     from blockwright.editor.window import Window
@@ -99,12 +100,12 @@ class Search(QWidget):
         self.list.clear()
         for document, group in groupby(hits[:_HITS_SHOWN], key=lambda hit: hit.document):
             inner = list(group)
-            file = self.list.add(None, None, look_of_document(document).icon, document.title, counted(len(inner), noun))
+            file = self.list.add(None, None, look_of_document(document).icon, document.title, plural(len(inner), noun))
             for hit in inner:
                 look = look_of(hit.element) if hit.element else TEXT
                 self.list.add(file, hit, look.icon, hit.text[:200], hit.description)
         self.list.expandAll()
-        number = f"The first {_HITS_SHOWN:,} {noun}s" if len(hits) > _HITS_SHOWN else counted(len(hits), noun)
+        number = f"The first {_HITS_SHOWN:,} {noun}s" if len(hits) > _HITS_SHOWN else plural(len(hits), noun)
         self.outcome.setText(f"{number} {about}")
         self._placeholder.setText("Nothing was found.")
 

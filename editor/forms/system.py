@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QHeaderView, QMenu, QSplitter, QTreeWidgetItem, QWidget
 
-from blockwright.editor.kinds import RESOURCE, SEVERITIES, counted, look_of
+from blockwright.editor.kinds import RESOURCE, SEVERITIES, look_of
 from blockwright.editor.navigation import Part, Stop, Target, Trail, trail_to
 from blockwright.editor.theme import icon
 from blockwright.editor.trees import Row, Tree
@@ -41,6 +41,7 @@ from blockwright.model.elements import (
     SystemDefinition,
 )
 from blockwright.model.files.document import Document
+from blockwright.model.wording import plural
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Node
@@ -160,7 +161,7 @@ class SystemView(View[Document]):
         places = {each.source.lower(): ".".join(each.target.split(".")[:2]) for each in content.mappings}
         load = Counter(place.lower() for place in places.values())
         for application in content.applications:
-            size = counted(len(application.network.instances), "block")
+            size = plural(len(application.network.instances), "block")
             self.applications.add(None, application, look_of(application).icon, application.name, size)
             self._rows[application.node] = list(self.applications.rows())[-1]
             if application.network.instances:

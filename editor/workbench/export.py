@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 
 from blockwright.analysis.exporting import exported
 from blockwright.editor import dialogs
-from blockwright.editor.kinds import counted, name_of
+from blockwright.editor.kinds import name_of
 from blockwright.editor.pictures import save_picture, svg_text
 from blockwright.editor.runner import Task
 from blockwright.editor.text.editor import CodeEditor
@@ -37,6 +37,7 @@ from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.files.disk import write_all
 from blockwright.model.files.document import Document
 from blockwright.model.study import Semantics
+from blockwright.model.wording import plural
 
 if TYPE_CHECKING:
     from blockwright.editor.window import Window
@@ -198,7 +199,7 @@ class ExportDialog(QDialog):
             editor.setReadOnly(True)
             editor.setLineWrapMode(CodeEditor.LineWrapMode.WidgetWidth)
             self.files.addTab(editor, plain_caption(self._stem + suffix))
-        size = counted(sum(text.count("\n") for text in texts.values()), "line")
+        size = plural(sum(text.count("\n") for text in texts.values()), "line")
         cut = any(len(text) > _CHARACTERS_PREVIEWED for text in texts.values())
         self.summary.setText(f"{size}, of which the first are shown" if cut else size)
         self._show(self.files)

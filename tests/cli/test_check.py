@@ -53,6 +53,14 @@ def test_each_finding_of_the_health_check_is_a_property():
     assert "EF alu1@s2" not in failed
 
 
+def test_in_junit_an_undecided_property_is_an_error(tmp_path):
+    report = tmp_path / "out.xml"
+    assert blockwright("check", *INTERLEAVED, "-p", "AG EF alu1@s0", "--max-seconds", 0, "--junit", report).status == 3
+    suite = etree.parse(report).find("testsuite")
+    assert [suite.get(it) for it in ("tests", "failures", "errors")] == ["1", "0", "1"]
+    assert suite.find("testcase/error").get("message").startswith("undecided")
+
+
 def test_junit(tmp_path):
     blockwright("check", *INTERLEAVED, "-p", "EF alu1@s2", "-p", "AG NOT deadlock", "--junit", tmp_path / "out.xml")
     cases = etree.parse(tmp_path / "out.xml").findall(".//testcase")

@@ -128,3 +128,10 @@ def test_under_sync_a_release_goes_before_an_action_that_comes_in_the_same_tick(
     assert blockwright("enforce", tmp_path / "Door.contract", "-o", tmp_path).status == 0
     records = run(tmp_path / "Door.fbt", semantics="sync", stimuli="step,A_I,B_I\n1,1,0\n3,0,1\n5,0,1\n8,0,0\n")
     assert emitted(records) == ["B_O", "A_O"]
+
+
+def test_the_count_of_dropped_actions_stops_at_255(tmp_path):
+    text = "contract Hold\naction A\ncapacity 1\ninitial s\ns -> s buffer A"
+    (tmp_path / "Hold.contract").write_text(text, encoding="utf-8")
+    counts = [it["values"]["dropped"] for it in run(enforcer(tmp_path / "Hold.contract", tmp_path), *["A_I"] * 260)]
+    assert counts == sorted(counts) and counts[-1] == 255
