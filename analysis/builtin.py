@@ -43,7 +43,7 @@ class Inquiry:
         self.answers = [Answer(None)] * len(formulas)
         self.engines = [EngineName.EXPLICIT] * len(formulas)
         self._reasons: list[dict[EngineName, str]] = [{} for _ in formulas]
-        self.searches: list[Search] = []
+        self.first: Search | None = None  # the later ones are not kept, since each may fill the memory
         self.remarks: list[str] = []
 
     def run(self, engine: EngineName, budget: Budget) -> Inquiry:
@@ -131,8 +131,9 @@ class Inquiry:
         return sorted(groups.items(), key=lambda group: len(group[0]))
 
     def _search(self, numbers: Sequence[int], most: int = picks.MOST_COMBINATIONS) -> Search:
-        self.searches.append(Search(self._system, [self._formulas[n] for n in numbers], self._fairness, most))
-        return self.searches[-1]
+        search = Search(self._system, [self._formulas[n] for n in numbers], self._fairness, most)
+        self.first = self.first or search
+        return search
 
     def _advance(
         self, search: Search, numbers: Sequence[int], budget: Budget, stages: int = -1, until: Sequence[int] = ()
@@ -145,6 +146,7 @@ class Inquiry:
             if all(self._is_known(numbers[at]) or search.answers[at].result is not None for at in wanted):
                 break
         self._record(numbers, search.outcome(), EngineName.EXPLICIT)
+        self.remarks += filter(None, [search.space.remark])
 
     def _is_known(self, number: int) -> bool:
         return self.answers[number].result is not None

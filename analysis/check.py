@@ -194,8 +194,9 @@ class _Round:
         if needed:
             inquiry = Inquiry(self._system, formulas, self._subject.study.fairness, len(needed)).run(engine, budget)
             self._answers.update(zip(formulas, zip(inquiry.answers, inquiry.engines, strict=True), strict=True))
-            self.spaces += [search.space for search in inquiry.searches[:1]]
-            self.remarks += [*inquiry.remarks, *(it.space.remark for it in inquiry.searches if it.space.remark)]
+            if inquiry.first and inquiry.first.space.exhausted:
+                self.spaces.append(inquiry.first.space)
+            self.remarks += inquiry.remarks
 
     def _ask_outside(
         self, asked: Sequence[Property], engine: EngineName, budget: Budget

@@ -47,8 +47,8 @@ def _lengthened(old: NDArray[Any], used: int, length: int) -> NDArray[Any]:
 class Compiled:
     """Raises `Uncompilable`, at first or from `grow`."""
 
-    def __init__(self, interpreted: Interpreted, say: Callable[[str], None]) -> None:
-        self._say = say
+    def __init__(self, interpreted: Interpreted, remarks: list[str]) -> None:
+        self._remarks = remarks
         self.system = system = interpreted.system
         self._interpreted = interpreted
         self._first = interpreted.state(0)
@@ -101,7 +101,7 @@ class Compiled:
             end = min(first + _TESTED_AT_ONCE, self.size)
             if library.call("test_all", self._states, scratch, truths, first, end, self._stride):
                 if refusal:
-                    self._say(f"A condition is interpreted, not compiled: {refusal}.")
+                    self._remarks.append(f"A condition is interpreted, not compiled: {refusal}.")
                 return self._interpreted.truths(condition, map(self.state, range(self.size)), self.size, poll)
         return truths
 

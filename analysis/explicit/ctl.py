@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from weakref import proxy
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Judge:
         unknown: Mask | None = None,
         generous: bool = False,
     ) -> None:
-        self.other = self
+        self.other: Judge = proxy(self)  # a cycle would keep the graph's arrays until the next collection
         self._kripke = kripke
         self._fairness = fairness
         self._generous = generous
@@ -204,8 +205,8 @@ class Bench:
         if not exact or kripke.unfinished.any():
             self.maybe = Judge(kripke, fairness, unknown=kripke.unfinished, generous=True)
             self.hopeful = self.sure if exact else Judge(kripke, fairness, generous=True)
-            self.sure.other = self.hopeful.other = self.maybe
-            self.maybe.other = self.sure
+            self.sure.other = self.hopeful.other = proxy(self.maybe)
+            self.maybe.other = proxy(self.sure)
 
 
 def _real_edges(kripke: Kripke) -> Mask:

@@ -37,10 +37,15 @@ class StateSpace:
         most: int = picks.MOST_COMBINATIONS,
     ) -> None:
         self.system = system
-        self.remark = ""  # why it is slower than it could be
+        self._remarks: list[str] = []
         self._interpreted = Interpreted(system, watched, hints, most)
         self._source: Source = self._interpreted
         self._may_compile = wanted() is not False
+
+    @property
+    def remark(self) -> str:
+        """Why it is slower than it could be."""
+        return self._remarks[-1] if self._remarks else ""
 
     @property
     def size(self) -> int:
@@ -68,7 +73,7 @@ class StateSpace:
             if not self._may_compile:
                 self._source.grow(budget, effort)
         except Uncompilable as reason:
-            self.remark = f"The search is interpreted, not compiled: {reason}."
+            self._remarks.append(f"The search is interpreted, not compiled: {reason}.")
             self._source, self._may_compile = self._interpreted, False
             self._source.grow(budget, effort)
 
@@ -83,11 +88,8 @@ class StateSpace:
         from blockwright.analysis.explicit.compiled import Compiled
 
         poll = partial(budget.poll, EngineName.EXPLICIT, "compiling")
-        self._source = aside(partial(Compiled, self._interpreted, self._say), poll)
+        self._source = aside(partial(Compiled, self._interpreted, self._remarks), poll)
         self._may_compile = False
-
-    def _say(self, remark: str) -> None:
-        self.remark = remark
 
     def edges(self) -> Edges:
         return self._source.edges()

@@ -91,7 +91,7 @@ class Kripke:
 
     def _split(self, atoms: tuple[Expr, ...]) -> None:
         edges = self._snapshot.edges
-        self.graph.afford(24, 48)
+        self.graph.afford(36, 48 + len(atoms))
         labels, targets = np.append(edges.labels, 0), np.append(edges.targets, 0)  # and, last, step 0
         truths = {atom: self._snapshot.after(atom, labels, targets) for atom in atoms}
         nodes, count = targets.astype(np.int64), self.graph.size

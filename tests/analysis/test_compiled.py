@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from weakref import WeakSet
 
 import pytest
 
@@ -9,11 +10,13 @@ from blockwright.analysis.budget import MEGABYTE, Budget, Limits
 from blockwright.analysis.check import check
 from blockwright.analysis.explicit import compiled
 from blockwright.analysis.explicit.generator import StateSpace
+from blockwright.analysis.explicit.kripke import Snapshot
 from blockwright.analysis.verdicts import EngineName
 from blockwright.engine.formulas import Happened
 from blockwright.engine.lowering import lower
 from blockwright.engine.subject import load
 from blockwright.engine.system import Happening
+from blockwright.engine.threads import uncollected
 from blockwright.model.datatypes import BOOL
 from support.models import basic, composite, study
 from support.native import compile_always
@@ -176,3 +179,21 @@ def test_a_property_that_computes_with_strings_is_interpreted_and_that_is_said(t
     report = check(load(counter(tmp_path, "s := 'abc';", "s: STRING")), ["AG LEN(s) < 3"])
     assert report.verdicts[0].result is False
     assert "A condition is interpreted, not compiled: it computes with strings." in report.remarks
+
+
+def test_the_graphs_of_earlier_stages_and_properties_are_freed_at_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("BLOCKWRIGHT_NATIVE", "always")
+    names, most = "abcd", []
+    path = counter(tmp_path, "".join(f"{it} := {it} + 1;" for it in names), *(f"{it}: DINT" for it in names))
+    alive, begin = WeakSet(), Snapshot.__init__
+
+    def watched(snapshot, space, meter):
+        begin(snapshot, space, meter)
+        alive.update((snapshot, space))
+        most.append(len(alive))
+
+    monkeypatch.setattr(Snapshot, "__init__", watched)
+    with uncollected():
+        report = check(load(path), [f"AG {it} >= 0" for it in names], EngineName.EXPLICIT, Limits(states=200_000))
+    assert [it.result for it in report.verdicts] == [None] * 4
+    assert len(most) > 8 and max(most) == 3  # the joint space, and one property's with its latest snapshot
