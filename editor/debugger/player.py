@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
 from blockwright.engine.debug.session import LONGEST_RUN, Grain, Halt, Session
+from blockwright.model.diagnostics import InputError
 
 if TYPE_CHECKING:
     from blockwright.editor.debugger.controller import Debugger
@@ -58,7 +61,8 @@ class Player(QObject):
         """One step, by that one of the enabled commands."""
         self.pause()
         if (run := self._debugger.run) and not run.session.fixed:
-            self._report(run.session, run.session.forward(command))
+            with self._stopping_at_errors():
+                self._report(run.session, run.session.forward(command))
 
     def pause(self) -> None:
         if self.playing:
@@ -87,7 +91,20 @@ class Player(QObject):
         elapsed, self._last_frame = min(now - self._last_frame, 1.0), now
         if not (run := self._debugger.run):
             return
-        session, before = run.session, run.session.step
+        with self._stopping_at_errors():
+            self._advance(run.session, elapsed)
+
+    @contextmanager
+    def _stopping_at_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.pause()
+            self._debugger.moved.emit()
+            self._debugger.window.report("The run cannot go on", error)
+
+    def _advance(self, session: Session, elapsed: float) -> None:
+        before = session.step
         if self._grain:
             halt = session.run(self._give_up_at - before.number, grain=self._grain, seconds=_SLICE)
         elif self.speed == REAL_TIME:

@@ -152,7 +152,11 @@ class Session:
             for path, value in self.held.items():
                 if self.value(path) != value:
                     self._script.apply(Row({path: value}))
-            self.history.append(self._script.step(command))
+            try:
+                self.history.append(self._script.step(command))
+            except InputError:  # a loop that does not end has left half a step in the state
+                self.seek(before.number)
+                raise
             self.columns.take(self.step)
             self._given.clear()
         return next((Halt(point) for point, test in self.breakpoints.items() if test(before, self.step)), None)

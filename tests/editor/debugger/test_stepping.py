@@ -13,8 +13,8 @@ from blockwright.model.elements import Point
 from support import canvas
 from support.charts import arrow, door, state
 from support.debugging import Bench, example, texts
-from support.editor import click, dialog, drag, item_centre, press_keys, trigger, type_text
-from support.models import application, composite, run, study
+from support.editor import click, dialog, dialogs, drag, item_centre, press_keys, trigger, type_text
+from support.models import application, basic, composite, run, study
 
 
 @pytest.fixture
@@ -352,3 +352,15 @@ def test_a_short_wire_shows_its_value_once(window, tmp_path):
     bench.step()
     pills = (pill for item in bench.view.scene.items() for pill in getattr(item, "pills", ()))
     assert [text for _, text in pills].count("FALSE") == 1
+
+
+def test_a_loop_that_does_not_end_stops_the_run_once(window, tmp_path, qtbot):
+    code = "n := n + 1; WHILE n >= 3 DO m := m + 1; END_WHILE;"
+    model = basic(tmp_path, "Stuck", {"S": [(code, "")]}, ["S -> S: 1"], outputs=["n: INT", "m: INT"])
+    study(model, 'semantics = "sync"')
+    bench = Bench(window, model)
+    bench.choose(bench.docks.commands.speed, "Fastest")
+    press_keys("F5")
+    qtbot.waitUntil(lambda: bool(dialogs(window)))
+    assert not bench.debugger.player.playing and len(dialogs(window)) == 1
+    assert (bench.session.value("n"), bench.session.value("m")) == (2, 0)
