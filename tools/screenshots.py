@@ -56,6 +56,10 @@ def tour(window: Window) -> None:
     workspace.go(Target(Trail.at(boiler), view="Study"))
     capture(window, "study")
 
+    workspace.show_instance(boiler, ["controller"])
+    command(window, "Fit to View")
+    capture(window, "controller")
+
     workspace.go(Target(Trail.at(boiler), view="Network"))
     command(window, "Step", BOILER_TICKS)
     command(window, "Fit to View")
@@ -140,6 +144,7 @@ def main() -> None:
         window.show()
         tour(window)
         enforcer(window)
+        command(window, "Reset Panels")
         safety(window)
         window.shut_down()
     application.quit()
