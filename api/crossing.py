@@ -95,6 +95,12 @@ def public_model(subject: Subject) -> Model:
 def public_step(record: Mapping[str, Any]) -> Step:
     """From the JSON record, so that a script and `--json` cannot disagree."""
     return Step(
-        **{key: record[key] for key in ("step", "time_ms", "received", "states", "values")},
-        **{key: tuple(record.get(key, ())) for key in ("emitted", "failed", "lost")},
+        step=record["step"],
+        time_ms=record["time_ms"],
+        received=record["received"],
+        emitted=tuple(record["emitted"]),
+        states=record["states"],
+        values=record["values"],
+        failed=tuple(record.get("failed", ())),
+        lost=tuple(record.get("lost", ())),
     )

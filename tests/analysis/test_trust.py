@@ -326,3 +326,14 @@ def test_inputs_that_keep_time_from_passing_are_no_counterexample(tmp_path):
     kept, missed = results(model, "AG (go -> AF<=T#250ms wait.EO)", "AG (go -> AF<=T#200ms wait.EO)")
     assert kept is not False
     assert missed is False
+
+
+@pytest.mark.parametrize(
+    ("text", "said"), [("EF judge@SLOW", True), ("AG NOT judge@SLOW", False), ("AG EF judge@WAIT", True)]
+)
+def test_with_free_timers_an_answer_about_some_path_needs_its_run(tmp_path, text, said):
+    subject = load(race(tmp_path, inputs=True))
+    system = lower(subject)
+    found = Referee(subject, system).verdict(resolve(text, system), Answer(said), "nusmv")
+    assert found.result is None
+    assert "only what must hold on every path" in found.reason
