@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from blockwright.model.code import Assign, Body, Const, Expr, Index, Inline, Member, Stmt, Temp, Var
+from blockwright.model.code import Assign, Body, Const, Expr, Inline, Stmt, Temp, Var
 from blockwright.model.conversions import Fit, conversion
 from blockwright.model.datatypes import DataType, default
 from blockwright.model.diagnostics import did_you_mean
@@ -136,11 +136,11 @@ class Checker(Statements):
             given[parameter.name] = argument
         return given
 
-    def _copy_out(self, value: Expr, argument: s.Argument) -> Stmt:
-        here, target = self.at(argument), self.target(argument.value)
+    def _copy_out(self, value: Expr, argument: s.Argument) -> Body:
+        here = self.at(argument)
         if argument.negated and not is_unknown(value):
             value = here.bitwise("not", [value])
-        return target.store(here.coerce(value, target.value.type, "the variable that takes this output"))
+        return self.stored(argument.value, lambda it: here.coerce(value, it, "the variable that takes this output"))
 
     def _inner(self, inner: InnerBlock, event: s.Name | None, node: s.Call) -> _Code:
         block = inner.block
@@ -163,7 +163,7 @@ class Checker(Statements):
                 value = self.value(given[pin.name].value, pin.type, f"the input {pin.name}")
                 before.append(Assign(variable, self.once(pin.name, value, values)))
             if pin.name in given and pin.section != _INPUT:
-                after.append(self._copy_out(variable, given[pin.name]))
+                after += self._copy_out(variable, given[pin.name])
         return _Code((*values, *before, *run_to_rest(inner.name, block, chosen[0]), *after))
 
     def _inline(self, routine: Routine, node: s.Call) -> _Code:
@@ -196,7 +196,7 @@ class Checker(Statements):
             for parameter in parameters
             if parameter.section == _OUTPUT and parameter.name in given
         )
-        return _Code((*before, *code.body, *after), code.result)
+        return _Code((*before, *code.body, *(it for body in after for it in body)), code.result)
 
     @staticmethod
     def _pass_on_errors(callee: Checker, routine: Routine, node: s.Call) -> None:
@@ -214,13 +214,7 @@ class Checker(Statements):
         variable = self.target(given.value).value
         if conversion(variable.type, parameter.type) is not Fit.SAME:
             raise _misuse(f"The in-out '{parameter.name}' is {parameter.type}, and this is {variable.type}.", given)
-        return self._pinned(variable, setup)
-
-    def _pinned(self, variable: Expr, setup: list[Stmt]) -> Expr:
-        """The element that an argument names at the call, even if the routine changes its index."""
-        if isinstance(variable, Index):
-            return Index(variable.type, self._pinned(variable.base, setup), self.once("index", variable.index, setup))
-        return replace(variable, base=self._pinned(variable.base, setup)) if isinstance(variable, Member) else variable
+        return self.pinned(variable, setup)
 
     def heading(self, routine: Routine) -> tuple[s.Unit, list[_Parameter]]:
         """The routine's tree and its parameters. It stands in this checker's text."""

@@ -17,6 +17,7 @@ from blockwright.model.code import (
     Expr,
     If,
     Index,
+    Inline,
     Leave,
     Loop,
     Member,
@@ -126,8 +127,7 @@ class Statements(Expressions):
     def _statement(self, node: s.Statement) -> Body:
         match node:
             case s.Assignment():
-                target = self.target(node.target)
-                return (target.store(self.value(node.value, target.value.type, f"'{show(node.target)}'")),)
+                return self.stored(node.target, lambda it: self.value(node.value, it, f"'{show(node.target)}'"))
             case s.Invocation():
                 return self.invocation(node.call)
             case s.IfThen():
@@ -153,17 +153,34 @@ class Statements(Expressions):
             return self.condition(node)
         return FALSE
 
-    def target(self, node: s.Expression) -> Target:
+    def stored(self, node: s.Expression, value_of: Callable[[DataType], Expr]) -> Body:
+        """An assignment. The value comes first, and then each index that calls something, once."""
+        first, indices = list[Stmt](), list[Stmt]()
+        target = self.target(node, indices)
+        value = value_of(target.value.type)
+        store = target.store(self.once("value", value, first) if indices else value)
+        return *first, *indices, store
+
+    def target(self, node: s.Expression, indices: list[Stmt] | None = None) -> Target:
+        """`indices` takes the code that works them out, if one of them calls something."""
         if isinstance(node, s.Partial):
-            return self._part_target(node)
+            return self._part_target(node, indices)
         place = self.reference(node, UseKind.WRITE)
         if not is_assignable(place):
             what = "a constant" if isinstance(place, Const) else "not a variable"
             raise self.at(node).refuse(f"'{show(node)}' is {what}, and cannot be assigned.")
+        if indices is not None and _calls(place):
+            place = self.pinned(place, indices)
         return Target(place, lambda value: Assign(place, value))
 
-    def _part_target(self, node: s.Partial) -> Target:
-        whole = self.target(node.base)
+    def pinned(self, variable: Expr, setup: list[Stmt]) -> Expr:
+        """The element that it names now, even if later code changes its index."""
+        if isinstance(variable, Index):
+            return Index(variable.type, self.pinned(variable.base, setup), self.once("index", variable.index, setup))
+        return replace(variable, base=self.pinned(variable.base, setup)) if isinstance(variable, Member) else variable
+
+    def _part_target(self, node: s.Partial, indices: list[Stmt] | None) -> Target:
+        whole = self.target(node.base, indices)
         if is_unknown(whole.value):
             return whole
         part, pattern, offset = self.part_layout(node, whole.value)
@@ -239,6 +256,17 @@ class Statements(Expressions):
                 loop = self._loop(node, lambda body, leave: (*when(done, leave), *body, advance))
                 return (*setup, target.store(first), *loop)
         return self._loop(node, lambda body, leave: (*when(unknown(), leave), *body))
+
+
+def _calls(expr: Expr) -> bool:
+    match expr:
+        case Index():
+            return _calls(expr.base) or _calls(expr.index)
+        case Member():
+            return _calls(expr.base)
+        case Apply():
+            return any(map(_calls, expr.args))
+    return isinstance(expr, Inline)
 
 
 def is_assignable(value: Expr) -> bool:
