@@ -65,6 +65,8 @@ def query(
             print(line)
         listed = next(lines, None) is None
         say(f"{answer.count:,} of {plural(answer.states, 'state')} under {subject.semantics}.")
+    if answer.space.remark:
+        say(answer.space.remark)
     if not listed:
         say(f"Only the first {most:,} are listed; --most 0 lists all.")
     if answer.doubt:

@@ -31,6 +31,7 @@ COMMANDS = 0
 LABEL_WORDS = 0
 STRIDE = 0  # words in a state, or 0 if that grows with its queues
 CHANCY = 0
+ROUND = 0  # the steps that a round of a loop counts as
 
 
 def next_enabled(state: Words, whole: Words, scratch: Words, start: int) -> int:
@@ -143,7 +144,7 @@ def make(
             making[LABELS] = max(known, number + 1)
             record[0], record[1] = number << 32 | source, _hash(after, stride)
             count += 1
-        work += 1 + scratch[ROUNDS]
+        work += 1 + scratch[ROUNDS] * ROUND
         if CHANCY:
             falls = _next_luck(falls, scratch[MET])
         if not falls:

@@ -21,6 +21,7 @@ from blockwright.model.code import Expr, Stmt, assign
 from blockwright.model.datatypes import Value
 
 _COMMAND_BITS = 24  # a label is the elapsed time, and then the command and a bit for each watched happening
+_NODES_A_STEP = 50
 _MOST_CHANCES = 62  # in one step
 
 
@@ -95,6 +96,7 @@ class Program:
             raise Uncompilable(writer.refusal)
         self.label_words, self.scratch = writer.label_words, writer.scratch
         given = {"COMMANDS": len(system.commands), "LABEL_WORDS": self.label_words, "CHANCY": int(writer.chancy)}
+        given["ROUND"] = 1 + writer.longest_round // _NODES_A_STEP
         for kernel in (exploring.begin, exploring.make, exploring.file, exploring.alternate, exploring.spread):
             include(writer.module, kernel, True, STRIDE=0 if layout.widest > layout.fixed else layout.fixed, **given)
         self.library = Library(writer.module)

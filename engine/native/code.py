@@ -85,6 +85,7 @@ class Writer:
         self.constants = constants
         self.is_small = nodes <= _SMALL
         self.scratch = RESERVED  # words
+        self.longest_round = 0  # nodes in a loop
         self.refusal = ""  # why some code gives TROUBLE whenever it is reached
         self.out: Function
         self._spare: dict[Expr, Field] = {}
@@ -363,6 +364,7 @@ class Writer:
 
     def _loop(self, loop: Loop) -> None:
         out, head = self.out, self.out.label()
+        self.longest_round = max(self.longest_round, sum(1 for _ in walk([loop])))
         out.start(head)
         counter = out.at("%scratch", ROUNDS)
         out.store(counter, rounds := out.op("add", out.load(counter), 1))

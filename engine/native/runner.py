@@ -25,7 +25,7 @@ from blockwright.engine.simulator import luck_key
 from blockwright.engine.steps import Step, Stop, Trouble, lost_place
 from blockwright.engine.system import Actor, Chance, Command, Happening, Note, System
 from blockwright.engine.walk import Rewriter, walk
-from blockwright.model.code import Apply, Expr, Loop, Place, Temp, all_of, assign, compare, negation
+from blockwright.model.code import Apply, Expr, Place, Temp, all_of, assign, compare, negation
 from blockwright.model.datatypes import BOOL
 
 _FOR_EVER = (1 << 63) - 1  # nanoseconds
@@ -33,6 +33,7 @@ _FOR_EVER = (1 << 63) - 1  # nanoseconds
 _TIME, _BIN, _LEFT, _WIDTH, _STOPPING = range(7, 12)  # words of the scratch memory
 _IN_REGISTERS = 48  # scalars
 _BATCH_SECONDS = 0.005
+_BATCH_NODES = 500_000_000  # at most, should the steps begin to run all of the code
 
 
 class _RunWriter(Writer):
@@ -55,9 +56,8 @@ class _RunWriter(Writer):
         self._write_finish(stops, plotted)
         self.in_registers = self.is_small and self.layout.scalars <= _IN_REGISTERS
         scalars = self.layout.scalars if self.in_registers else 0
-        loops = any(isinstance(it, Loop) for it in code)
         sizes = {"CHOICES": len(choices), "DEADLINES": len(deadlines), "SCALARS": scalars}
-        include(self.module, stepping.take_steps, True, CHANCY=self._chancy, LOOPS=loops, **sizes)
+        include(self.module, stepping.take_steps, True, CHANCY=self._chancy, LOOPS=self.longest_round, **sizes)
 
     def _write_questions(self, choices: Sequence[Command], deadlines: Sequence[Command]) -> None:
         for stub, commands in ((stepping.next_choice, choices), (stepping.next_deadline, deadlines)):
@@ -168,7 +168,7 @@ class Runner:
         self._truths = {word: observer(system, condition) for condition, word in writer.previous.items()}
         self._tape = luck.new_tape()
         self._state, self._scratch, self._bins = array("Q"), array("q"), array("d", [0])
-        self._batch = 1024
+        self._batch, self._most = 1024, max(1024, _BATCH_NODES // (1 + weight(system)))
         self._lock = threading.Lock()  # a window may plot while its worker goes through the run
 
     def fits(self, stops: Sequence[Stop], plotted: Sequence[Expr]) -> bool:
@@ -194,7 +194,7 @@ class Runner:
             if not self._scratch[stepping.CLEAN] or done == most or time.monotonic() > end:
                 break
             quick = time.monotonic() - began < _BATCH_SECONDS
-            self._batch = self._batch * 2 if quick else max(1, self._batch // 2)
+            self._batch = min(self._batch * 2, self._most) if quick else max(1, self._batch // 2)
             marks = [marks[-1], (done, self._saved())]
         if done < 2:
             return start, Counter()

@@ -11,13 +11,13 @@ from blockwright.engine.native.storage import ROUNDS
 
 CLEAN = 6  # a word of the scratch memory: the state is that after a whole step
 
-_FUEL = 20_000_000  # rounds of loops, after which a batch ends early
+_FUEL = 50_000_000  # nodes of code in loops, after which a batch ends early
 
 # Given for each system.
 CHOICES = 0  # the commands by which the network steps
 DEADLINES = 0  # those by which time does
 CHANCY = 0  # whether a step can draw a chance
-LOOPS = 0
+LOOPS = 0  # the nodes of the longest one
 SCALARS = 0  # words of the state that are worth keeping in registers; all of its scalars, or none
 
 
@@ -117,7 +117,7 @@ def take_steps(whole: Words, scratch: Words, tape: Naturals, bins: Words, steps:
         scratch[KEY] += 1
         done += 1
         if LOOPS:
-            spent += scratch[ROUNDS]
+            spent += scratch[ROUNDS] * LOOPS
     copy(whole, state, SCALARS)
     scratch[CLEAN] = 1
     return done

@@ -18,6 +18,7 @@ from blockwright.engine.subject import load
 from blockwright.engine.system import Happening
 from blockwright.engine.threads import uncollected
 from blockwright.model.datatypes import BOOL
+from support.cli import blockwright
 from support.models import basic, composite, study
 from support.native import compile_always
 from support.random_networks import random_network, random_properties
@@ -197,3 +198,9 @@ def test_the_graphs_of_earlier_stages_and_properties_are_freed_at_once(tmp_path,
         report = check(load(path), [f"AG {it} >= 0" for it in names], EngineName.EXPLICIT, Limits(states=200_000))
     assert [it.result for it in report.verdicts] == [None] * 4
     assert len(most) > 8 and max(most) == 3  # the joint space, and one property's with its latest snapshot
+
+
+def test_a_query_says_that_it_was_interpreted(tmp_path, monkeypatch):
+    monkeypatch.setenv("BLOCKWRIGHT_NATIVE", "always")
+    path = counter(tmp_path, "IF LEN(s) < 3 THEN s := CONCAT(s, 'x'); END_IF;", "s: STRING")
+    assert "interpreted, not compiled: it computes with strings" in blockwright("query", path, "TRUE").err

@@ -1,13 +1,15 @@
 """A run that leaps is the run that the interpreter takes step by step."""
 
+import math
 import os
 import random
 
 import pytest
 
 from blockwright.engine.native.leaping import Leaper
+from blockwright.engine.native.runner import Runner
 from support.cli import blockwright
-from support.models import application, basic, composite, start_run, study
+from support.models import application, basic, composite, service, start_run, study
 from support.native import compile_always
 from support.random_networks import random_network
 
@@ -111,3 +113,24 @@ def test_an_endless_loop_is_the_same_error(tmp_path):
 def test_a_run_of_more_nanoseconds_than_64_bits_hold(tmp_path, semantics):
     model = composite(tmp_path, "Top", ["c: E_CYCLE DT=T#3000d", "n: E_CTU"], ["c.EO -> n.CU"])
     compared(study(model, f'semantics = "{semantics}"\ntick = "1000d"'), "c.START", steps=600)
+
+
+def test_two_queues_that_both_grow_long_beside_a_stand_in(tmp_path):
+    service(tmp_path, "Probe", takes=["REQ"], sends=["CNF"])
+    blocks = [*(f"{name}: E_SPLIT" for name in "abcd"), "p: Probe"]
+    wires = ["a.EO1 -> b.EI", "a.EO2 -> c.EI", "b.EO1 -> a.EI", "b.EO2 -> p.REQ", "p.CNF -> d.EI"]
+    wires += ["c.EO1 -> d.EI", "c.EO2 -> a.EI", "d.EO1 -> c.EI"]
+    model = application(tmp_path, blocks, wires, resources={"R1": (["a", "b", "p"], []), "R2": (["c", "d"], [])})
+    assert compared(model, "a.EI", steps=900, seed=2)[0] > 0.9
+    *_, last = (run := start_run(model, "a.EI", steps=900, seed=2)).steps(every=False)
+    assert run.system.stand_ins and min(len(it) for it in last.state if isinstance(it, tuple)) > 33
+
+
+def test_machine_code_comes_back_soon_when_steps_turn_heavy(tmp_path):
+    loop = f"FOR i := 1 TO 5000 DO {'m := m * 3 + i; ' * 100} END_FOR;"
+    run = start_run(
+        looping(tmp_path, f"n := n + 1; IF n > 9 THEN {loop} END_IF;", "n: INT", "i: INT", "m: INT"), "w.EI"
+    )
+    start = next(run.script.run())
+    step, _ = Runner(run.system, (), ()).leap(start, 0, math.inf, math.inf, 0, lambda trouble: True)
+    assert 20 < step.number < 100
