@@ -35,6 +35,8 @@ def paint_lane(
     """`xs` are the edges of the envelope's bins, in pixels."""
     if not len(envelope.low):
         return
+    if envelope.width > 1 and xs[1] - xs[0] > 1 and channel.shape is not Shape.STATE:
+        envelope, xs = _by_pixel(envelope, xs)
     match channel.shape:
         case Shape.NUMBER:
             _paint_number(painter, area.adjusted(0, 7, 0, -6), envelope, xs, ink)
@@ -46,6 +48,13 @@ def paint_lane(
             _paint_events(
                 painter, area.adjusted(0, 6, 0, -4), ((xs[:-1] + xs[1:]) / 2)[envelope.high > 0], colors.event
             )
+
+
+def _by_pixel(envelope: Envelope, xs: Numbers) -> tuple[Envelope, Numbers]:
+    """With one stroke for a bin that is wider than a pixel, a busy signal would seem to have pauses."""
+    edges = np.arange(np.ceil(xs[0] - 0.5), np.ceil(xs[-1] - 0.5) + 1)
+    bins = np.searchsorted(xs, edges[:-1] + 0.5, side="right") - 1
+    return envelope._replace(low=envelope.low[bins], high=envelope.high[bins]), edges
 
 
 def paint_scale(painter: QPainter, area: QRectF, envelope: Envelope, colors: Colors) -> None:
