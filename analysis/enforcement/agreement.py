@@ -6,7 +6,7 @@ assumed, so a mistake here can cost a proof but cannot make one.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from blockwright.analysis.enforcement.monitor import Monitor, same
 from blockwright.engine.system import Role, System
@@ -21,7 +21,7 @@ def _implies(premise: Expr, *conclusions: Expr) -> Expr:
     return any_of(negation(premise), all_of(*conclusions))
 
 
-def agreement(monitor: Monitor, system: System) -> Expr | None:
+def agreement(monitor: Monitor, system: System, poll: Callable[[], object]) -> Expr | None:
     """For an enforcer that is the root. None if its states and variables are not those of a generated one."""
     contract, machine, enforcer = monitor.contract, system.machines[""], Enforcer(monitor.contract)
     needed = ["held", "release", "slot", "kind"] if monitor.slots else []
@@ -34,7 +34,7 @@ def agreement(monitor: Monitor, system: System) -> Expr | None:
     for number, name in enumerate(machine.states):
         rule = enforcer.stages[name][0] if name in enforcer.stages else None
         own = [compare("eq", monitor.state, monitor.states[rule.destination if rule else name])]
-        own += [compare("eq", monitor.silent, 0)] if rule else _next_release(monitor, system, name)
+        own += [compare("eq", monitor.silent, 0)] if rule else _next_release(monitor, system, name, poll)
         facts.append(_implies(compare("eq", machine.state, number), *own))
     for variable in system.variables:
         if variable.role is Role.CONTROL and variable.name.endswith("#busy"):
@@ -63,7 +63,7 @@ def _buffers(monitor: Monitor, system: System, enforcer: Enforcer) -> Iterator[E
         yield _implies(compare("le", monitor.held, at), compare("eq", kind, default(kind.type)))
 
 
-def _next_release(monitor: Monitor, system: System, state: str) -> list[Expr]:
+def _next_release(monitor: Monitor, system: System, state: str, poll: Callable[[], object]) -> list[Expr]:
     """In a state of the contract, the block has found the oldest action that can be released, or that there is none."""
     if not monitor.slots:
         return []
@@ -73,6 +73,7 @@ def _next_release(monitor: Monitor, system: System, state: str) -> list[Expr]:
     facts: list[Expr] = []
     older: Expr = FALSE
     for at in range(len(monitor.slots)):
+        poll()
         ways = [(rule, it) for rule, it in monitor.releases(at, monitor.state) if rule.source == state]
         for rule, way in ways:
             found = compare("eq", release, rule.line), compare("eq", slot, at)

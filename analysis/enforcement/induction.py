@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import z3
 
 from blockwright.analysis.budget import Budget
-from blockwright.analysis.solver.unrolling import Encoding, Frame, is_true, model_of
+from blockwright.analysis.solver.unrolling import Encoding, Frame, is_true, model_of, while_encoding
 from blockwright.engine.passes.flattening import flattened
 from blockwright.engine.passes.slicing import sliced
 from blockwright.engine.system import System
@@ -19,9 +19,10 @@ _TEXT = "induction over one step"
 class Induction:
     """Raises `Unencodable` or, at a limit, `Stopped`. `turns` is how often a loop must be able to go round."""
 
-    def __init__(self, system: System, facts: Sequence[Expr], turns: int) -> None:
-        flat = flattened(sliced(system, facts), facts, 1, turns)
-        self._encoding = encoding = Encoding(flat)
+    def __init__(self, system: System, facts: Sequence[Expr], turns: int, budget: Budget) -> None:
+        poll = while_encoding(budget)
+        flat = flattened(sliced(system, facts), facts, 1, turns, poll)
+        self._encoding = encoding = Encoding(flat, poll)
         self._terms = {fact: encoding.arithmetic.of(flat.watched[fact]) for fact in facts}
         cells = zip(flat.cells.items(), encoding.cells, strict=True)
         bounds = (it for (term, cell), own in cells for it in encoding.arithmetic.within(own, term.type, cell.bounds))

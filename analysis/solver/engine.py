@@ -9,7 +9,7 @@ from blockwright.analysis.budget import Budget, Stopped
 from blockwright.analysis.existential import existential, one_run_shows
 from blockwright.analysis.solver.arithmetic import is_costly
 from blockwright.analysis.solver.prover import Outgrown, Prover, is_supported
-from blockwright.analysis.solver.unrolling import Encoding
+from blockwright.analysis.solver.unrolling import Encoding, while_encoding
 from blockwright.analysis.verdicts import Answer, Run
 from blockwright.engine.formulas import And, Atom, Binary, Formula, Happened, Not, atoms, happenings, with_atoms
 from blockwright.engine.passes.flat import Unencodable
@@ -30,7 +30,9 @@ _A_MOMENT = 2.0  # seconds
 def solve(system: System, formulas: Sequence[Formula], fairness: bool, needed: int, budget: Budget) -> list[Answer]:
     """An answer for each CTL formula. Those after the first `needed` get only a moment each."""
     try:
-        solving = _Solving(system, formulas, fairness)
+        solving = _Solving(system, formulas, fairness, budget)
+    except Stopped as stop:
+        return [Answer(None, reason=str(stop))] * len(formulas)
     except Unencodable as error:
         return [Answer(None, reason=error.diagnostics[0].message)] * len(formulas)
     answers: dict[int, Answer] = {}
@@ -50,32 +52,32 @@ def solve(system: System, formulas: Sequence[Formula], fairness: bool, needed: i
 
 
 class _Solving:
-    def __init__(self, system: System, formulas: Sequence[Formula], fairness: bool) -> None:
+    def __init__(self, system: System, formulas: Sequence[Formula], fairness: bool, budget: Budget) -> None:
         self._system, meanings = observed(sliced(system, atoms(formulas)), happenings(atoms(formulas)))
         in_state = Rewriter(lambda node: meanings[node] if isinstance(node, Happened) else node)
         self._formulas = [with_atoms(formula, in_state.expr) for formula in formulas]
         self._fairness = fairness
-        self._sizes = list(_SIZES)
-        self._encode()
+        self._poll = while_encoding(budget)
+        self._encode(_SIZES)
 
-    def _encode(self) -> None:
+    def _encode(self, sizes: Sequence[int]) -> None:
+        """If it is stopped, the earlier encoding stays whole."""
         claims = [existential(formula, positive) for formula in self._formulas for positive in (True, False)]
-        flat = flattened(self._system, atoms(claims), self._sizes[0], self._sizes[0])
+        flat = flattened(self._system, atoms(claims), sizes[0], sizes[0], self._poll)
         flat = resting(pruned(flat, lambda _: False, lambda _: True), flat.terms.false)
-        self._encoding = Encoding(flat)
-        self._rough: Prover | None = None
-        if any(map(is_costly, below(flat.roots()))):
-            rough = Encoding(flat, rough=True)
-            self._rough = Prover(rough, rough.initial, self._fairness, strict=False)
+        rough = Encoding(flat, self._poll, rough=True) if any(map(is_costly, below(flat.roots()))) else None
+        self._encoding, self._sizes = Encoding(flat, self._poll), sizes
+        self._rough = rough and Prover(rough, rough.initial, self._fairness, strict=False)
         self._prover = Prover(self._encoding, self._encoding.initial, self._fairness, strict=len(self._sizes) > 1)
 
     def answer(self, number: int, budget: Budget) -> Answer:
         try:
             result, run = self._roughly_first(existential(self._formulas[number]), budget)
         except Outgrown:
-            del self._sizes[0]
             try:
-                self._encode()
+                self._encode(self._sizes[1:])
+            except Stopped as stop:
+                return Answer(None, reason=str(stop))
             except Unencodable as error:
                 return Answer(None, reason=error.diagnostics[0].message)
             return self.answer(number, budget)

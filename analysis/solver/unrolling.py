@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import z3
 
@@ -13,7 +14,7 @@ from blockwright.analysis.solver.arithmetic import Z3, Arithmetic
 from blockwright.analysis.verdicts import EngineName
 from blockwright.engine.passes.flat import Action, Flat
 from blockwright.engine.passes.moves import move_of
-from blockwright.engine.passes.terms import Term
+from blockwright.engine.passes.terms import Term, below
 from blockwright.engine.steps import Move
 from blockwright.engine.threads import uncollected
 
@@ -27,7 +28,7 @@ def _array(terms: Sequence[Z3]) -> object:
 class Encoding:
     """One step, over constants that a `Frame` replaces: `cells` before it, and its `decisions`."""
 
-    def __init__(self, flat: Flat, rough: bool = False) -> None:
+    def __init__(self, flat: Flat, poll: Callable[[], object], rough: bool = False) -> None:
         self.flat = flat
         self.arithmetic = arithmetic = Arithmetic(rough)
         self.context = arithmetic.context
@@ -37,10 +38,11 @@ class Encoding:
         self.action = z3.BitVec("action", len(flat.actions).bit_length(), self.context)
         self.choices = {term: arithmetic.of(term) for term in flat.choices}
         self.decisions = [self.action, *self.choices.values()]
-        for term in flat.roots():
+        for term in below(flat.roots()):
+            poll()
             arithmetic.of(term)
         self.overflow = arithmetic.of(flat.overflow)
-        self.after = self._after()
+        self.after = self._after(poll)
         self.allowed = self.any(self._allows(number, action) for number, action in enumerate(flat.actions))
         self.free = list(arithmetic.free.values())
         self.step = self.bundle([self.allowed, self.overflow, *self.after])
@@ -61,11 +63,12 @@ class Encoding:
         holder = z3.Function("all", *(term.sort() for term in terms), self._true.sort())
         return z3.BoolRef(z3.Z3_mk_app(self.context.ref(), holder.ast, len(terms), _array(terms)), self.context)
 
-    def _after(self) -> list[Z3]:
+    def _after(self, poll: Callable[[], object]) -> list[Z3]:
         of = self.arithmetic.of
         values: dict[Term, Z3] = dict(zip(self.flat.cells, self.cells, strict=True))
         for number, action in enumerate(self.flat.actions):
             for rule in (rule for block in action.blocks for rule in block.rules):
+                poll()
                 applies = self.all((self.action == number, of(rule.guard)))
                 for cell, value in rule.updates.items():
                     values[cell] = z3.If(applies, of(value), values[cell])
@@ -84,6 +87,11 @@ class Encoding:
         solver.set(ctrl_c=False)
         solver.add(self.all(facts))
         return solver
+
+
+def while_encoding(budget: Budget) -> Callable[[], None]:
+    """What a long encoding calls now and then. It raises `Stopped` at a limit."""
+    return partial(budget.poll, EngineName.SOLVER, "encoding a step")
 
 
 def model_of(solver: z3.Solver, budget: Budget, text: str) -> z3.ModelRef | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from blockwright.engine.passes.flat import Action, Block, Cell, Choice, Flat, Rule, unencodable
@@ -18,13 +18,19 @@ from blockwright.model.datatypes import BOOL
 MOST_CELLS = 100_000
 
 
-def flattened(system: System, watch: Iterable[Expr] = (), slots: int = 8, iterations: int = 8) -> Flat:
+def flattened(
+    system: System,
+    watch: Iterable[Expr] = (),
+    slots: int = 8,
+    iterations: int = 8,
+    poll: Callable[[], object] | None = None,
+) -> Flat:
     """The flat form, with a term for each scalar expression in `watch`. Every type and operator is kept.
 
     A queue gets at most `slots` slots, and a loop goes round at most `iterations` times once the state could have
-    ended it. A step that needs more sets a cell that has a `limit`: see `Flat.overflow`.
+    ended it. A step that needs more sets a cell that has a `limit`: see `Flat.overflow`. `poll` may raise to stop.
     """
-    return _Flattening(system, slots, iterations).flat(watch)
+    return _Flattening(system, slots, iterations).flat(watch, poll)
 
 
 class _Flattening:
@@ -38,11 +44,13 @@ class _Flattening:
         self._choices: dict[tuple[str, Pick], Choice] = {}
         self._coins: dict[Term, Choice] = {}
 
-    def flat(self, watch: Iterable[Expr]) -> Flat:
+    def flat(self, watch: Iterable[Expr], poll: Callable[[], object] | None) -> Flat:
+        self._terms.poll = poll
         self._start()
         actions = tuple(self._action(position, command) for position, command in enumerate(self._system.commands))
         self._terms.place = Place("a property")
         watched = {expr: self._scalar(expr, self._before) for expr in (*watch, self._system.out_of_range)}
+        self._terms.poll = None
         return Flat(self._system, self._terms, self._cells, actions, watched)
 
     def _split(self, variable: Variable, slots: int) -> Tree:

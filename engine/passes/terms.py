@@ -13,6 +13,7 @@ from blockwright.model.code import Apply, Const, Place
 from blockwright.model.datatypes import BOOL, DataType, Value, limits
 
 OPPOSITE = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "gt": "le", "le": "gt"}
+_POLL_EVERY = 256  # terms
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -73,11 +74,13 @@ def conjuncts(term: Term) -> tuple[Term, ...]:
 
 
 class Terms:
-    """Makes terms. `place` is given to each new one."""
+    """Makes terms. `place` is given to each new one, and `poll` is called now and then, and may raise to stop."""
 
     def __init__(self) -> None:
         self._made: dict[tuple[object, ...], Term] = {}
         self.place: Place | None = None
+        self.poll: Callable[[], object] | None = None
+        self._asked = 0
         self.true = self.const(BOOL, True)
         self.false = self.const(BOOL, False)
 
@@ -85,6 +88,9 @@ class Terms:
         return len(self._made)
 
     def _make(self, op: str, datatype: DataType, args: tuple[Term, ...], value: Value = 0) -> Term:
+        self._asked += 1
+        if self.poll and not self._asked % _POLL_EVERY:
+            self.poll()
         key = (op, datatype, args, repr(value) if isinstance(value, float) else value)  # -0.0 is not 0.0
         term = self._made.get(key)
         if term is None:

@@ -2,7 +2,11 @@ import random
 
 import pytest
 
+from blockwright.analysis.budget import Budget, Limits, Stopped
 from blockwright.analysis.enforcement import Claim, prove
+from blockwright.analysis.solver.unrolling import Encoding, while_encoding
+from blockwright.engine.lowering import lower
+from blockwright.engine.passes.flattening import flattened
 from blockwright.engine.subject import load
 from blockwright.exporters.enforcer import Enforcer
 from blockwright.model.diagnostics import InputError
@@ -117,3 +121,12 @@ def test_a_random_contract_is_proved(seed):
     ]
     proofs = prove([contract("action A(n: SINT)", "action B(n: SINT)", "capacity 2", "initial s0", *rules)])
     assert (results(proofs)["soundness"], results(proofs)["transparency"]) == (True, True)
+
+
+def test_encoding_stops_when_the_proof_is_cancelled(tmp_path):
+    (tmp_path / "C.fbt").write_bytes(Enforcer(GATE).xml())
+    system = lower(load(tmp_path / "C.fbt"))
+    with pytest.raises(Stopped, match="cancelled"):
+        flattened(system, poll=while_encoding(Budget(cancelled=lambda: True)))
+    with pytest.raises(Stopped, match="time ran out"):
+        Encoding(flattened(system), while_encoding(Budget(Limits(seconds=0))))
