@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import count
 from pathlib import Path
 
 from blockwright.engine.flatten import Flat
@@ -15,7 +16,7 @@ from blockwright.exporters.modification import modification
 from blockwright.exporters.project_copy import ProjectCopy
 from blockwright.model.contracts import Contract
 from blockwright.model.diagnostics import InputError, refusal
-from blockwright.model.edits.enforcing import Rewiring, integrate
+from blockwright.model.edits.enforcing import Rewiring, enforcers_in, integrate, take_out
 from blockwright.model.edits.enforcing.removing import is_enforcer
 from blockwright.model.files.disk import read_bytes, write_all
 from blockwright.model.files.document import Document
@@ -34,7 +35,7 @@ class Enforced:
     stale: list[Path] = field(default_factory=list)  # sequences of an earlier run
     remarks: list[str] = field(default_factory=list)
     rewiring: Rewiring = field(default_factory=Rewiring)
-    before: Subject | None = None
+    before: Subject | None = None  # with no enforcer, as far as they come out
     after: Subject | None = None
 
     def write(self) -> None:
@@ -67,11 +68,15 @@ def into(
     document = project.open(study.model)
     before = subject_of(project, document, study)
     types = enforcer_documents(contracts, project.folder, name)
-    hidden = [path for each in types if (path := _add_type(project, document, each))]
-    integration = integrate(project, document, contracts, study.root, name, replacing)
+    hidden: list[Path] = []
+
+    def provide() -> None:
+        hidden.extend(path for each in types if (path := _add_type(project, document, each)))
+
+    integration = integrate(project, document, contracts, study.root, name, replacing, provide)
     integration.edit.apply()
     after = subject_of(project, document, study)
-    result = Enforced(rewiring=integration.rewiring, before=before, after=after)
+    result = Enforced(rewiring=integration.rewiring, before=_bare(study) or before, after=after)
     result.remarks += (*before.remarks, *map(str, integration.rewiring.warnings))
     if folder is None:
         return result
@@ -81,19 +86,48 @@ def into(
     result.copies = copy.files()
     for path in hidden:
         result.copies.pop(copy.place_of(path), None)
-    for contract in contracts:
-        if (
-            contract.file
-            and absolute(contract.file.parent) != absolute(folder)
-            and absolute(contract.file) not in copy.sources
-        ):
-            result.copies[folder / contract.file.name] = read_bytes(contract.file)
+    _add_contracts(result, [it.file for it in contracts if it.file], copy, folder)
     result.files = _blocks(types, folder) | {copy.place_of(study.model): document.to_bytes()}
-    _add_sequences(result, folder, study.model.stem, [each.content.name for each in types])
+    _add_sequences(result, before, folder, study.model.stem, [each.content.name for each in types])
     if originals := {absolute(path) for path in (*result.copies, *result.files)}.intersection(copy.sources):
         message = "The output would replace this file of the application."
         raise refusal("unwritable", message, "Choose another folder for the output.", min(originals))
+    _back_up(result, copy)
     return result
+
+
+def _bare(study: Study) -> Subject | None:
+    """The application with all enforcers taken out, if it has any. What an earlier one stopped is no yardstick."""
+    project = Project(study.model, study.libraries)
+    document = project.open(study.model)
+    with suppress(InputError):  # one that was wired by hand may not come out
+        if paths := [it.path for it in enforcers_in(project, document, study.root)]:
+            take_out(project, document, paths, study.root).edit.apply()
+            return subject_of(project, document, study)
+    return None
+
+
+def _add_contracts(result: Enforced, paths: Sequence[Path], copy: ProjectCopy, folder: Path) -> None:
+    """One that is in the output folder already stays as it is, though the project has one of its name."""
+    for path in paths:
+        if absolute(folder) not in absolute(path).parents and absolute(path) not in copy.sources:
+            result.copies[folder / path.name] = read_bytes(path)
+    given = set(map(absolute, paths)).difference(copy.sources)
+    result.copies = {path: data for path, data in result.copies.items() if absolute(path) not in given}
+
+
+def _back_up(result: Enforced, copy: ProjectCopy) -> None:
+    """A file in the output folder that is newer than its original, and differs from it, holds somebody's work."""
+    for source in copy.sources:
+        path = copy.place_of(source)
+        with suppress(OSError):
+            if path not in result.copies or path in result.files or path.stat().st_mtime < source.stat().st_mtime:
+                continue
+            if (old := read_bytes(path)) != result.copies[path]:
+                names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
+                backup = next(it for it in names if not it.exists())
+                result.copies[backup] = old
+                result.remarks.append(f"{path} was changed, and is written over. It is kept as {backup.name}.")
 
 
 def _add_type(project: Project, document: Document, enforcer: Document) -> Path | None:
@@ -109,13 +143,13 @@ def _add_type(project: Project, document: Document, enforcer: Document) -> Path 
     return earlier
 
 
-def _add_sequences(result: Enforced, folder: Path, stem: str, types: Sequence[str]) -> None:
-    assert result.before and result.after
+def _add_sequences(result: Enforced, before: Subject, folder: Path, stem: str, types: Sequence[str]) -> None:
+    assert result.after
     with suppress(OSError):
         starts = tuple(f"{stem}.{way}." for way in _WAYS)
         result.stale = [it for it in folder.iterdir() if it.name.startswith(starts) and it.suffix == fboot.SUFFIX]
     try:
-        old, new = (fboot.Boot(_as_application(subject)) for subject in (result.before, result.after))
+        old, new = (fboot.Boot(_as_application(subject)) for subject in (before, result.after))
         sequences = modification(old, new, types), modification(new, old, types)
     except InputError as error:
         result.remarks.append(f"There is no modification sequence. {error.diagnostics[0].message}")

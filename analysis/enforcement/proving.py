@@ -32,7 +32,7 @@ from blockwright.model.resolved import Block, Nature
 from blockwright.model.study import Semantics, Study
 from blockwright.model.wording import plural
 
-# Encoding a step cannot be interrupted, and beyond these it takes longer than any usual limit.
+# Beyond these, encoding a step takes longer than any usual limit.
 _MOST_FOLLOWED = 64  # actions in a buffer
 _MOST_RELEASES = 512  # ways to release one: a slot and a rule
 
@@ -53,7 +53,7 @@ def prove(
     progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
 ) -> Proofs:
-    """`application` has the enforcers in it, and `before` is the same without them.
+    """`application` has the enforcers in it, and `before` is the same without them and their channels.
 
     A contract's block is the one of its name in the application or among `blocks`, or else a newly generated one.
     """
@@ -62,12 +62,10 @@ def prove(
     budget = Budget(limits, progress, cancelled)
     nodes = list(Flat(application.root).nodes.values()) if application else []
     proofs: list[Proof] = []
-    enforcers: list[str] = []
     for position, contract in enumerate(contracts):
         own = [node for node in nodes if _is_named(node.block, contract)]
         if application and not own:
             raise refusal("unknown-root", f"{application.name} has no enforcer of the type {contract.name}.")
-        enforcers += (node.path for node in own)
         candidates = (*(node.block for node in own), *blocks)
         block = next((it for it in candidates if _is_named(it, contract)), None) or _generated(contract)
         share = budget.share(1 / (len(contracts) - position + bool(application)))
@@ -77,7 +75,7 @@ def prove(
                 proof = min(inside, key=lambda it: (it.verdict.result is not False, bool(it.verdict.result)))
             proofs.append(proof)
     if application:
-        verdict = progress_of(application, before, enforcers, budget)
+        verdict = progress_of(application, before or application, budget)
         proofs.append(Proof(Claim.PROGRESS, "", verdict, application, True))
     return Proofs(tuple(proofs), semantics)
 
@@ -159,20 +157,21 @@ class _Watch:
     def _by_induction(self, budget: Budget) -> None:
         """Of a generated block, for all data at once."""
         from blockwright.analysis.enforcement.induction import Induction  # z3 is slow to load
+        from blockwright.analysis.solver.unrolling import while_encoding
 
         monitor, holds = self._monitor, self._holds
         proved: set[Expr] = set()
-        if lemma := agreement(monitor, self._system):
-            levels = fill_levels(monitor) if monitor.slots else []
-            with suppress(Stopped, Unencodable):
-                induction = Induction(self._system, [lemma, *holds.values(), *levels], len(monitor.slots) + 1)
+        with suppress(Stopped, Unencodable):
+            if lemma := agreement(monitor, self._system, while_encoding(budget)):
+                levels = fill_levels(monitor) if monitor.slots else []
+                induction = Induction(self._system, [lemma, *holds.values(), *levels], len(monitor.slots) + 1, budget)
                 proved = induction.proves([lemma, holds[Claim.SOUNDNESS]], [holds[Claim.TRANSPARENCY]], budget)
                 if proved and levels:
                     proved |= induction.proves([holds[Claim.NO_OVERFLOW]], levels, budget.share(0.3))
         self._verdicts |= {it: Verdict(it, True, EngineName.SOLVER) for it in self._claims if holds[it] in proved}
 
     def _by_examples(self, count: int, budget: Budget) -> None:
-        if asked := self._open():
+        if (asked := self._open()) and not budget.cancelled():
             answers = refutations(self._contract, self._system, [it.formula for it in asked.values()], count, budget)
             for claim, answer in zip(asked, answers, strict=True):
                 if answer and (verdict := self._referee.verdict(asked[claim], answer, EngineName.EXPLICIT)).trace:

@@ -15,7 +15,7 @@ from blockwright.model.contracts.pins import type_name_for
 from blockwright.model.diagnostics import refusal
 from blockwright.model.edits.change import Change, clone
 from blockwright.model.edits.edit import Edit, Log
-from blockwright.model.edits.enforcing import Placed, Rewiring, integrate, take_out
+from blockwright.model.edits.enforcing import Placed, Rewiring, check_shared_types, integrate, take_out
 from blockwright.model.edits.enforcing.plant import Plant
 from blockwright.model.edits.enforcing.rewiring import Survey
 from blockwright.model.elements import BlockType
@@ -68,6 +68,7 @@ class Placing:
         if wish.replacing:
             change.run(take_out(self.project, document, wish.replacing, root).edit)
         if wish.contracts:
+            check_shared_types(self.project, document, wish.contracts, type_name_for(wish.contracts, wish.name))
             self._provide_types(log)
             integration = integrate(self.project, document, wish.contracts, root, wish.name)
             change.run(integration.edit)

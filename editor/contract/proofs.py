@@ -40,10 +40,6 @@ _VERDICTS = {
     None: ("undecided", "help-circle-outline", "warning"),
 }
 
-_NOT_COMPARED = (
-    "The enforcer could not be taken out of this file for comparison, so progress says only that some block goes on."
-)
-
 Provable = TextDocument | Site  # a contract on its own, or a model with the enforcers in it
 
 
@@ -198,8 +194,6 @@ class ProofsPanel(QWidget):
             notes += [verdict.reason, *verdict.warnings, *(f"Assumed: {each}" for each in verdict.assumptions)]
         if self._proofs and isinstance(self._target, TextDocument):
             notes.append("Progress can be proved once the enforcer is in a network.")
-        if self._proofs and self._asked and self._asked.application and not self._asked.before:
-            notes.append(_NOT_COMPARED)
         self.detail.setText("\n".join(filter(None, notes)))
 
     def _outdated(self) -> list[str]:

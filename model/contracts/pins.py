@@ -15,6 +15,12 @@ from blockwright.model.elements import BlockKind, BlockType, Definition
 IN, OUT = "_I", "_O"
 
 
+def are_paired(inputs: Sequence[str], outputs: Sequence[str]) -> bool:
+    """Whether these are an enforcer's pins: each input X_I has an output X_O, and that is all."""
+    twins = {name.removesuffix(IN) + OUT for name in inputs}
+    return bool(inputs) and all(name.endswith(IN) for name in inputs) and twins == set(outputs)
+
+
 def contract_in(definition: Definition) -> Contract | None:
     """An enforcer has its contract's text as its description."""
     if isinstance(definition, BlockType) and definition.kind is BlockKind.BASIC:

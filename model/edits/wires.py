@@ -16,6 +16,9 @@ from blockwright.model.files import tags
 if TYPE_CHECKING:
     from blockwright.model.project import Project
 
+BENDS = ("dx1", "dx2", "dy")  # 4diac's attributes
+ROUTES = ("Points", "BendPoints")  # the elements of other tools
+
 _SECTIONS = {kind: tag for tag, kind in tags.WIRE_KINDS.items()}
 
 
@@ -61,9 +64,9 @@ def set_ends(
 
 
 def straighten(change: Change, wire: Node) -> None:
-    for name in ("dx1", "dx2", "dy"):
+    for name in BENDS:
         change.set(wire, name, None)
-    for route in list(wire.iterchildren("Points", "BendPoints")):
+    for route in list(wire.iterchildren(*ROUTES)):
         change.remove(route)
 
 

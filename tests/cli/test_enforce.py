@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -165,3 +166,40 @@ def test_a_block_that_was_changed_afterwards_can_be_proved(tmp_path):
     outcome = blockwright("enforce", source, "--prove", "--block", block)
     assert outcome.status == 1
     assert "false      C is transparent" in outcome.out
+
+
+def progress_in(*arguments):
+    return blockwright("enforce", *arguments, "--prove", "--json").json["results"][-1]["result"]
+
+
+@pytest.fixture
+def muted(plant, tmp_path):
+    """A copy of the plant, with an enforcer that discards every Ping."""
+    shutil.move(tmp_path / "library/Lamp.fbt", plant.parent)
+    outcome = blockwright("enforce", contract_file(plant.parent, *MUTE), "--into", plant, "-o", tmp_path / "muted")
+    assert outcome.status == 0
+    return tmp_path / "muted" / plant.name
+
+
+def test_what_an_earlier_enforcer_has_stopped_excuses_no_later_one(muted, tmp_path):
+    assert progress_in(muted.with_name("C.contract"), "--into", muted, "--replace", "C") is False
+    assert progress_in(contract_file(tmp_path, *passing("Go from Top"), name="D"), "--into", muted) is False
+    assert progress_in(contract_file(tmp_path, *passing("Ping")), "--into", muted, "--replace", "C") is True
+
+
+def test_a_replacement_with_other_actions_gives_the_old_ones_their_wires_back(muted, tmp_path):
+    other = contract_file(tmp_path, *passing("Go from Top"))
+    assert blockwright("enforce", other, "--into", muted, "--replace", "C", "-o", tmp_path / "out").status == 0
+    wires = re.findall(r'Source="(.*?)" Destination="(.*?)"', (tmp_path / "out/Top.fbt").read_text(encoding="utf-8"))
+    assert sorted(wires) == [("C.Go_O", "p.Go"), ("Go", "C.Go_I"), ("p.Ping", "lamp.Flip")]
+
+
+def test_a_second_run_loses_nothing_that_was_edited_in_the_output_folder(plant, muted):
+    edited, lamp = contract_file(muted.parent, *passing("Ping")), muted.with_name("Lamp.fbt")
+    lamp.write_bytes(lamp.read_bytes() + b"<!-- mine -->")
+    text, mine = edited.read_bytes(), lamp.read_bytes()
+    for _ in range(2):
+        assert blockwright("enforce", edited, "--into", plant, "-o", muted.parent).status == 0
+    assert edited.read_bytes() == text
+    assert [path.read_bytes() for path in muted.parent.glob("*.bak")] == [mine]
+    assert lamp.read_bytes() == plant.with_name("Lamp.fbt").read_bytes()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from blockwright.model import elements as e
@@ -15,7 +15,7 @@ from blockwright.model.edits.enforcing.inserting import Insertion
 from blockwright.model.edits.enforcing.matching import Matcher
 from blockwright.model.edits.enforcing.opening import hiding, make_inline
 from blockwright.model.edits.enforcing.plant import Block, Plant
-from blockwright.model.edits.enforcing.removing import Removal, contracts_of, is_enforcer
+from blockwright.model.edits.enforcing.removing import Removal, contracts_in, is_enforcer
 from blockwright.model.edits.enforcing.rewiring import Lead, Part, Rewiring, Survey
 from blockwright.model.edits.wires import same
 from blockwright.model.files.document import Document
@@ -29,6 +29,7 @@ __all__ = [
     "Rewiring",
     "actions_at",
     "check_pins",
+    "check_shared_types",
     "enforcers_in",
     "integrate",
     "take_out",
@@ -55,8 +56,9 @@ class Integration:
         contracts: Sequence[Contract],
         name: str,
         replacing: Sequence[str],
+        provide: Callable[[], object] | None = None,
     ) -> None:
-        self._project, self._document, self._root = project, document, root
+        self._project, self._document, self._root, self._provide = project, document, root, provide
         self._contracts, self._type_name, self._replacing = contracts, type_name_for(contracts, name), replacing
         label = "Take Out Enforcer" if not contracts else "Replace Enforcer" if replacing else "Add Enforcer"
         self.edit = Edit(label, self._plan, [document])
@@ -67,6 +69,10 @@ class Integration:
         before = Survey.of(plant)
         for block in dict.fromkeys([self._called(plant, name) for name in self._replacing]):
             Removal(change, plant, block).run()
+            plant = plant.anew()
+        if self._provide:
+            check_shared_types(self._project, self._document, self._contracts, self._type_name)
+            self._provide()
             plant = plant.anew()
         plant, warnings = self._opened(change, plant)
         before = Survey.of(plant) if warnings and not self._replacing else before
@@ -133,9 +139,31 @@ def integrate(
     root: str | None = None,
     name: str = "",
     replacing: Sequence[str] = (),
+    provide: Callable[[], object] | None = None,
 ) -> Integration:
-    """The project must know the enforcer's type. `name` is that of the composite, if there are several contracts."""
-    return Integration(project, document, root, contracts, name, replacing)
+    """`name` is that of the composite, if there are several contracts.
+
+    The project must know the enforcer's type, or get it from `provide`. That is called once the old enforcers are out,
+    since their wires can be followed only while their types have the old pins.
+    """
+    return Integration(project, document, root, contracts, name, replacing, provide)
+
+
+def check_shared_types(project: Project, document: Document, contracts: Sequence[Contract], type_name: str) -> None:
+    """Refuses to give a type other pins while a block in the document is still wired by the old ones."""
+
+    def pins(own: Iterable[Contract]) -> list[tuple[str, dict[str, object]]]:
+        return [(it.name, {action.name: action.data for action in it.actions}) for it in own]
+
+    new = {it.name.lower(): pins([it]) for it in contracts} | {type_name.lower(): pins(contracts)}
+    for path, network in document.networks():
+        for instance in (it for it in network.instances if it.type_name):
+            old = contracts_in(project, project.find(instance.type_name, document))
+            types = {it.name.lower(): pins([it]) for it in old} | {instance.type_name.lower(): pins(old)}
+            if old and any(new.get(name, own) != own for name, own in types.items()):
+                message = f"'{'.'.join((*path, instance.name))}' is wired for other actions than {type_name} has now."
+                hint = "Replace that enforcer or take it out, or give the contract another name."
+                raise refusal("edit", message, hint, document.path)
 
 
 def take_out(project: Project, document: Document, names: Sequence[str], root: str | None = None) -> Integration:
@@ -145,7 +173,7 @@ def take_out(project: Project, document: Document, names: Sequence[str], root: s
 
 def _enforcers(plant: Plant) -> dict[Block, Placed]:
     return {
-        block: Placed(plant.shown(block), instance.type_name, contracts_of(plant, block))
+        block: Placed(plant.shown(block), instance.type_name, contracts_in(plant.project, plant.face(block).found))
         for block, instance in plant.instances.items()
         if instance.type_name and is_enforcer(plant.face(block))
     }

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+
+from lxml import etree
 
 from blockwright.model import elements as e
 from blockwright.model.edits import mapped, networks, systems, wires
-from blockwright.model.edits.change import Change
+from blockwright.model.edits.change import Change, clone
 from blockwright.model.edits.enforcing.plant import Block, End, Link, Place, Plant, joined
+from blockwright.model.files import tags
 from blockwright.model.files.names import fresh_name
 from blockwright.model.geometry import LINE, Pins, block_shape
 from blockwright.model.layout import pins_from
 
 _MARK = "Enforcement by "  # starts the comment of each, which then names the enforcer
+_ROUTE = "FirstRoute"
 _COLUMN_PITCH = 420  # pixels
 
 
@@ -80,6 +85,28 @@ class Additions:
         return block
 
 
+def _put_route_by(change: Change, wire: e.Connection) -> None:
+    """Bends fit only the source that they were drawn from, so they wait in an attribute until the wire has it again."""
+    route = etree.Element("Route", {name: value for name in wires.BENDS if (value := wire.node.get(name))})
+    route.extend(map(clone, wire.node.iterchildren(*wires.ROUTES)))
+    if route.attrib or len(route):
+        route.set("Source", wire.source)
+        if not tags.attribute(wire.node, _ROUTE):
+            change.set_attribute(wire.node, _ROUTE, etree.tostring(route, encoding="unicode"))
+        wires.straighten(change, wire.node)
+
+
+def _take_route_up(change: Change, wire: e.Connection, source: str) -> None:
+    with suppress(etree.XMLSyntaxError):
+        route = etree.fromstring(tags.attribute(wire.node, _ROUTE), etree.XMLParser(resolve_entities=False))
+        if wires.same(route.get("Source", ""), source):
+            change.set_attribute(wire.node, _ROUTE, "")
+            for name in filter(wires.BENDS.__contains__, map(str, route.attrib)):
+                change.set(wire.node, name, route.get(name))
+            for points in route.iterchildren(*wires.ROUTES):
+                change.put(wire.node, clone(points))
+
+
 class Wirer:
     """Changes wires in the application and where resources repeat them. The blocks must all be there."""
 
@@ -102,8 +129,9 @@ class Wirer:
         else:
             change.remove_with_section(wire.node)
             return
+        _put_route_by(change, wire)
         wires.set_ends(change, wire.node, text + link.member, None, plant.project)
-        wires.straighten(change, wire.node)
+        _take_route_up(change, wire, text + link.member)
         if link.site is None and link.source and link.destination:
             before, after = (plant.resource(end.block.path) for end in (link.source, source))
             if before != after and not link.member:

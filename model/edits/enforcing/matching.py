@@ -170,15 +170,17 @@ class Matcher:
         face = self._plant.face(sender)
         if face.missing or face.kind is e.BlockKind.SUBAPPLICATION:
             return
-        declared = {it.event.name for it in bindings if it.sender == sender}
+        declared = {it.event.name: it.data.values() for it in bindings if it.sender == sender}
         for pin in data.values():
             if pin.name.lower() not in carried:
                 yield f"{name} is not sent WITH {pin.name}.", "The enforcer sees the value that was sent last."
             for other in self._outputs(sender, _EVENT):
                 both = self._readers(sender, other.name, _EVENT) & self._readers(sender, pin.name, _DATA)
-                if both and other.name not in declared and any(same(pin.name, it) for it in other.with_):
-                    message = f"{other.name} is sent WITH {pin.name} too, but passes the enforcer by."
-                    yield message, f"Its receivers now read the last {pin.name} that passed. Declare it as an action."
+                if both and pin not in declared.get(other.name, ()) and any(same(pin.name, it) for it in other.with_):
+                    but = "its action leaves that out" if other.name in declared else "passes the enforcer by"
+                    message = f"{other.name} is sent WITH {pin.name} too, but {but}."
+                    hint = f"Its receivers now read the last {pin.name} that passed. Declare it with {pin.name}."
+                    yield message, hint
         changed = any(it.action is action for it in contract.buffering) or any(
             rule.verb is Verb.REPLACE and rule.replacement is action for rule in contract.rules
         )

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from blockwright.model.contracts import Contract
-from blockwright.model.contracts.pins import IN, OUT, contract_in
+from blockwright.model.contracts.pins import IN, OUT, are_paired, contract_in
 from blockwright.model.edits import general
 from blockwright.model.edits.change import Change
 from blockwright.model.edits.enforcing.additions import Wirer, is_addition, mark_of
 from blockwright.model.edits.enforcing.plant import Block, End, Link, Plant
 from blockwright.model.elements import BlockKind, BlockType
+from blockwright.model.project import Project
 from blockwright.model.project.faces import Face
+from blockwright.model.project.namespace import Found
 
 
-def contracts_of(plant: Plant, block: Block) -> tuple[Contract, ...]:
-    """Those that a block enforces: none, unless it is an enforcer or a composite of nothing else."""
-    found = plant.face(block).found
+def contracts_in(project: Project, found: Found | None) -> tuple[Contract, ...]:
+    """Those that a type enforces: none, unless it is an enforcer or a composite of nothing else."""
     if found is None or not isinstance(definition := found.definition, BlockType):
         return ()
     if contract := contract_in(definition):
@@ -25,7 +26,7 @@ def contracts_of(plant: Plant, block: Block) -> tuple[Contract, ...]:
     for instance in (
         definition.network.instances if definition.network and definition.kind is BlockKind.COMPOSITE else ()
     ):
-        inner = plant.project.find(instance.type_name, found.document)
+        inner = project.find(instance.type_name, found.document)
         if inner is None or not (contract := contract_in(inner.definition)):
             return ()
         contracts.append(contract)
@@ -33,10 +34,8 @@ def contracts_of(plant: Plant, block: Block) -> tuple[Contract, ...]:
 
 
 def is_enforcer(face: Face) -> bool:
-    """Also one that does not carry its contract: each of its inputs X_I has an output X_O, and that is all."""
-    inputs = {pin.name.removesuffix(IN) for pin in face.inputs if pin.name.endswith(IN)}
-    outputs = {pin.name.removesuffix(OUT) for pin in face.outputs if pin.name.endswith(OUT)}
-    return bool(inputs) and inputs == outputs and 2 * len(inputs) == len(face.pins)
+    """Also one that does not carry its contract."""
+    return are_paired([pin.name for pin in face.inputs], [pin.name for pin in face.outputs])
 
 
 class Removal:

@@ -32,6 +32,7 @@ from support.editor import (
     trigger,
     type_text,
 )
+from support.models import composite
 from support.networks import middle, output
 
 SHUT = "contract Shut\naction EO from door\ninitial s\ns -> s discard EO\n"
@@ -304,3 +305,16 @@ def test_no_shortcut_of_a_contract_s_page_is_taken(window, plant, tmp_path):
     assert sorted(keys) == sorted(set(keys))
     assert action(window, "Prove") in window.pages.view.tools
     assert not action(window, "New Contract from Wires").isEnabled()
+
+
+def test_an_enforcer_inside_a_type_that_stops_one_block_fails_progress(window, tmp_path, qtbot):
+    open_plant(window, tmp_path, Mute=SHUT.replace("door", "sensor"))
+    press_keys("Ctrl+I")
+    answer(window, "Apply")
+    press_keys("Ctrl+S")
+    events, data = ["Sample -> line.Sample"], ["Level -> line.Level"]
+    top = composite(tmp_path, "Top", ["line: Line"], events, data, takes=["Sample Level"], inputs=["Level: BOOL"])
+    open_page(window, top)
+    press_keys("Ctrl+Shift+I")
+    assert verdicts(window, qtbot)["progress"] == "fails"
+    assert "line.sorter can never take a transition again" in window.findChild(Contracts).proofs.detail.text()

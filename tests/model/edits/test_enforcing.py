@@ -1,6 +1,7 @@
 import pytest
 
 from blockwright.engine.subject import load
+from blockwright.exporters import enforced
 from blockwright.exporters.enforcer import enforcer_documents
 from blockwright.exporters.fboot import Boot
 from blockwright.exporters.modification import modification
@@ -270,3 +271,33 @@ def test_wires_give_their_actions_with_a_sender_only_where_one_is_needed(tmp_pat
     app = plant.document.content.applications[0].network
     actions = actions_at(plant.project, plant.document, app, app.connections)
     assert [it.declaration for it in actions] == ["action Done(n: INT) from a", "action Ping"]
+
+
+@pytest.mark.parametrize("order", ["CD", "DC"])
+@pytest.mark.parametrize("route", [' dx1="80" dx2="60" dy="300"/>', "><Points>10,20 30,40</Points></Connection>"])
+def test_a_wire_gets_its_bends_back_with_its_first_source(route, order, tmp_path):
+    plant = system(tmp_path, wired(*PAIR).replace('Destination="x.In"/>', f'Destination="x.In"{route}'))
+    assert route.encode() in plant.original
+    for name in "CD":
+        plant.add(contract("action Done(n: INT)", *PLUS_TEN, name=name))
+    plant.remove(order[0])
+    assert not plant.document.root.xpath("//Connection[@dx1 or Points]")
+    plant.remove(order[1])
+    assert b"".join(plant.document.to_bytes().split()) == b"".join(plant.original.split())
+
+
+def test_an_action_that_leaves_out_the_data_which_another_takes_is_warned_of(tmp_path):
+    plant = system(tmp_path, wired(*PAIR, "a.Also -> x.In"))
+    (doubt,) = check_pins(plant.project, plant.document, contract(*passing("Done(n: INT)", "Also")))
+    assert doubt.message == "Also is sent WITH n too, but its action leaves that out."
+
+
+def test_a_type_keeps_its_pins_while_another_application_is_wired_by_them(tmp_path):
+    plant = system(tmp_path, wired(*PAIR))
+    plant.add(contract(*passing("Done(n: INT)")))
+    other = '<Application Name="Other"><SubAppNetwork><FB Name="k" Type="C"/></SubAppNetwork></Application></System>'
+    plant.path.write_bytes(plant.path.read_bytes().replace(b"</System>", other.encode()))
+    study = load(plant.path).study
+    with pytest.raises(InputError, match=r"'Other\.k' is wired for other actions"):
+        enforced.into([contract(*passing("Done"))], study, None, replacing=["C"])
+    assert enforced.into([contract("action Done(n: INT)", *PLUS_TEN)], study, None, replacing=["C"]).after
