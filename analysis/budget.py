@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 MEGABYTE = 1 << 20
+CANCELLED = "The check was cancelled."
 OUT_OF_MEMORY = "The computer's memory ran out."
 _REPORT_EVERY = 0.1  # seconds
 
@@ -71,7 +72,7 @@ class Budget:
             self._reported = now
             self.progress(Progress(engine, text, now - self._began, states))
         if self.cancelled():
-            raise Stopped("The check was cancelled.")
+            raise Stopped(CANCELLED)
         if now >= self._deadline:
             raise Stopped(f"The time ran out (the limit is {self.limits.seconds:g} s).")
         if states > self.limits.states:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from blockwright.analysis.budget import Budget
+from blockwright.analysis.budget import CANCELLED, Budget
 from blockwright.analysis.explicit import picks
 from blockwright.analysis.explicit.search import Search, has_wide_data
 from blockwright.analysis.verdicts import Answer, EngineName
@@ -65,11 +65,13 @@ class Inquiry:
         search = self._search(numbers, _LISTED_AT_ONCE)
         most = max(map(picks.combinations, search.space.system.commands), default=0)
         self._advance(search, numbers, budget.share(0.3), 2 if most > _LISTED_AT_ONCE else _QUICK_STAGES)
-        if not self._open() or (search.space.exhausted and most <= _LISTED_AT_ONCE):
+        if not self._open() or search.stopped == CANCELLED or (search.space.exhausted and most <= _LISTED_AT_ONCE):
             return
         search.stopped = ""
         self._flood(budget.share(0.2))
-        if not self._open():
+        if budget.cancelled():
+            self._record(numbers, [Answer(None, reason=CANCELLED)] * len(numbers), EngineName.EXPLICIT)
+        if not self._open() or budget.cancelled():
             return
         if has_wide_data(search.space):
             self.remarks.append("The data has too many values to list them first, so the solver was asked.")

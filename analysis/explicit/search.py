@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from blockwright.analysis.budget import OUT_OF_MEMORY, Budget, Stopped
+from blockwright.analysis.budget import CANCELLED, OUT_OF_MEMORY, Budget, Stopped
 from blockwright.analysis.existential import existential, needs_run, one_run_shows
 from blockwright.analysis.explicit import picks
 from blockwright.analysis.explicit.ctl import Bench
@@ -69,6 +69,8 @@ class Search:
         return [undecided if answer.result is None else answer for answer in self.answers]
 
     def _why(self) -> str:
+        if self.stopped == CANCELLED:  # looking for the most varied data takes seconds in a large model
+            return f"{CANCELLED} {_found(self.space)}"
         if self.stopped:
             return f"{self.stopped} {how_far(self.space)}"
         return too_wide(self.space.system) or " ".join(
@@ -106,12 +108,15 @@ def _judge(bench: Bench, formula: Formula) -> Answer:
     return Answer(None)
 
 
+def _found(space: StateSpace) -> str:
+    return f"The search found {space.size:,} states."
+
+
 def how_far(space: StateSpace) -> str:
     """How many states were found, and the variables that make them so many."""
-    found = f"The search found {space.size:,} states."
     worst = [f"{name} ({count:,} values or more)" for name, count in _variety(space)[:4] if count > 2]
     blame = f" Most varied: {', '.join(worst)}." if worst else ""
-    return " ".join(filter(None, (found + blame, too_wide(space.system))))
+    return " ".join(filter(None, (_found(space) + blame, too_wide(space.system))))
 
 
 def has_wide_data(space: StateSpace) -> bool:

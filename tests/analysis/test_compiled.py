@@ -137,6 +137,7 @@ def test_cancel_is_heard_in_the_middle_of_a_compiled_search():
     seen = []
     report = check(load(RING), ["AG EF m0.x = 0"], progress=seen.append, cancelled=lambda: bool(seen))
     assert report.verdicts[0].result is None and "cancelled" in report.verdicts[0].reason
+    assert "Most varied" not in report.verdicts[0].reason and not report.remarks  # nothing more was begun
 
 
 def test_strings_fall_back_to_the_interpreter_and_that_is_said(tmp_path, monkeypatch):
