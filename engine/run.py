@@ -10,7 +10,7 @@ from pathlib import Path
 
 from blockwright.engine.lowering import Purpose, lower
 from blockwright.engine.native.leaping import Leaper
-from blockwright.engine.script import DEFAULT_LIMIT, Row, Script, firing, read_stimuli
+from blockwright.engine.script import DEFAULT_LIMIT, END_OF_TIME, Row, Script, firing, read_stimuli
 from blockwright.engine.simulator import Simulator
 from blockwright.engine.steps import Step, Trouble
 from blockwright.engine.subject import Subject
@@ -115,6 +115,9 @@ class Run:
             return [f"Stopped at the limit of {number:,} steps. --steps sets another, and --steps 0 lifts it."]
         if number == self.limit and not self._sync and (self.simulator.choices() or self.script.rows):
             return [f"Stopped at the limit of {number:,} steps, with more to do."]
+        following = self.simulator.deadline() or self.simulator.time + (self.system.tick or 0)
+        if number != self.limit and END_OF_TIME < following <= (self.plan.until or following):
+            return ["Stopped because the virtual time cannot pass 290 years."]
         if number == 0 and not self._sync and not self._stimulated:
             return ["Nothing happened: no event starts the network. Give --fire, --stimuli, or `start` in the study."]
         return []

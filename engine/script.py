@@ -23,6 +23,7 @@ from blockwright.model.values import parse_duration, parse_value
 STEP, TIME, AFTER, CHOOSE = "step", "time", "after", "choose"
 TURN = "#turn"  # the variable of the cyclic dispatcher
 DEFAULT_LIMIT = 100_000
+END_OF_TIME = 290 * 365 * 86_400_000 * MILLISECOND  # a run stops here, shortly before its clock would wrap
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,6 +116,10 @@ def _moment(column: str, cell: str, latest: int, system: System) -> int:
     return moment
 
 
+def _ending(until: int | None) -> int:
+    return END_OF_TIME if until is None else min(until, END_OF_TIME)
+
+
 class Script:
     """Feeds rows to a simulator, each when its moment has come."""
 
@@ -148,10 +153,10 @@ class Script:
 
     def prepare(self, until: int | None = None) -> bool:
         """Applies the rows that are due and lets time pass, until the network can step. False if it never will."""
-        simulator = self.simulator
+        simulator, until = self.simulator, _ending(until)
         if self._system.semantics == "sync":
             return self._prepare_tick(until)
-        while until is None or simulator.time <= until:
+        while simulator.time <= until:
             busy, row = bool(simulator.choices()), self.rows[0] if self.rows else None
             if row and self._interrupts(row) and self._chosen is None:
                 self.apply(self.rows.popleft())
@@ -160,11 +165,11 @@ class Script:
                 return True
             deadline = simulator.deadline()
             if row and (row.time is None or deadline is None or row.time < deadline):
-                if until is not None and (row.time or 0) > until:
+                if (row.time or 0) > until:
                     break
                 simulator.wait_until(row.time or 0)
                 self.apply(self.rows.popleft())
-            elif deadline is not None and (until is None or deadline <= until):
+            elif deadline is not None and deadline <= until:
                 simulator.expire()
             else:
                 break
@@ -173,9 +178,9 @@ class Script:
     def free_run(self, limit: int | None, until: int | None) -> tuple[float, float]:
         """A number of steps and a time, short of both of which `run` needs no row, if it ticks on."""
         number, row = self.simulator.current.number, self.rows[0] if self.rows else None
-        last, horizon = math.inf if limit is None else limit, math.inf if until is None else until + 1
+        last, horizon = math.inf if limit is None else limit, _ending(until) + 1
         if self._system.semantics == "sync":
-            ticks = math.inf if until is None else until // (self._system.tick or 1)
+            ticks = _ending(until) // (self._system.tick or 1)
             return min(last, ticks, (self._tick_of(row) or 0) - 1 if row else math.inf) - number, math.inf
         if self.simulator.time >= horizon or (row and (self._interrupts(row) or row.choose in self._turns)):
             return 0, horizon
@@ -198,9 +203,9 @@ class Script:
     def _turn(self) -> str:
         return self._turns[int(str(self.simulator.state[self.simulator.interpreter.position[TURN]]))]
 
-    def _prepare_tick(self, until: int | None) -> bool:
+    def _prepare_tick(self, until: int) -> bool:
         number, length = self.simulator.current.number + 1, self._system.tick or 1
-        if until is not None and number * length > until:
+        if number * length > until:
             return False
         first = True
         while self.rows:

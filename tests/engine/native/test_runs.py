@@ -134,3 +134,11 @@ def test_machine_code_comes_back_soon_when_steps_turn_heavy(tmp_path):
     start = next(run.script.run())
     step, _ = Runner(run.system, (), ()).leap(start, 0, math.inf, math.inf, 0, lambda trouble: True)
     assert 20 < step.number < 100
+
+
+@pytest.mark.parametrize("semantics", ["event", "sync", "cyclic", "interleaved"])
+def test_a_run_ends_before_its_clock_wraps(tmp_path, semantics):
+    model = composite(tmp_path, "Top", ["c: E_CYCLE DT=T#365d", "n: E_CTU"], ["c.EO -> n.CU"])
+    path = study(model, f'semantics = "{semantics}"\ntick = "365d"\nstart = ["c.START"]')
+    result = blockwright("simulate", path, "--steps", 0, "--last", "--json")
+    assert 289 <= result.json["time_ms"] / (365 * 86_400_000) <= 291 and "cannot pass 290 years" in result.err
