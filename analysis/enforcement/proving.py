@@ -171,13 +171,17 @@ class _Watch:
         self._verdicts |= {it: Verdict(it, True, EngineName.SOLVER) for it in self._claims if holds[it] in proved}
 
     def _by_examples(self, count: int, budget: Budget) -> None:
-        if (asked := self._open()) and not budget.cancelled():
+        if (asked := self._open()) and budget.remaining and not budget.cancelled():
             answers = refutations(self._contract, self._system, [it.formula for it in asked.values()], count, budget)
             for claim, answer in zip(asked, answers, strict=True):
                 if answer and (verdict := self._referee.verdict(asked[claim], answer, EngineName.EXPLICIT)).trace:
                     self._verdicts[claim] = verdict
 
     def _by_search(self, budget: Budget) -> None:
+        try:
+            budget.poll(EngineName.AUTO, "preparing a search")  # which cannot be interrupted
+        except Stopped as stop:
+            self._verdicts |= {it: Verdict(it, None, EngineName.AUTO, reason=str(stop)) for it in self._open()}
         if asked := self._open():
             inquiry = Inquiry(self._system, [it.formula for it in asked.values()], False, len(asked))
             inquiry.run(EngineName.AUTO, budget)

@@ -123,6 +123,11 @@ def test_a_random_contract_is_proved(seed):
     assert (results(proofs)["soundness"], results(proofs)["transparency"]) == (True, True)
 
 
+def test_a_proof_with_no_time_is_undecided_and_says_why():
+    verdicts = [it.verdict for it in prove([GATE], limits=Limits(seconds=0)).proofs]
+    assert {(it.result, it.reason) for it in verdicts} == {(None, "The time ran out (the limit is 0 s).")}
+
+
 def test_encoding_stops_when_the_proof_is_cancelled(tmp_path):
     (tmp_path / "C.fbt").write_bytes(Enforcer(GATE).xml())
     system = lower(load(tmp_path / "C.fbt"))
