@@ -51,6 +51,7 @@ class ProjectTree(QWidget):
         self._window = window
         self._workspace = workspace = window.workspace
         self._paths: list[Path] = []
+        self._unwritten: set[Path] = set()
         self._folder: Path | None = None
         self._rows: dict[Path, Row[Spot]] = {}
         self._unfolded: set[Spot] = set()
@@ -82,14 +83,19 @@ class ProjectTree(QWidget):
     def _list_files(self) -> None:
         workspace, folder = self._workspace, self._workspace.project.folder
         paths: list[Path] = []
+        self._unwritten = new = self._new_files()
         if folder:
-            new = [each.path for document in workspace.documents for each in workspace.unsaved(document) if each.path]
             texts = [*workspace.studies.files(self._window.pages.text_suffixes), *workspace.project.contracts()]
             found = {path for path in (*workspace.project.files(), *texts, *new) if path.is_relative_to(folder)}
             paths = sorted(found, key=_order)
         if (folder, paths) != (self._folder, self._paths):
             self._build(folder, paths)
         self._refresh_soon()
+
+    def _new_files(self) -> set[Path]:
+        """Those that saving would make."""
+        unsaved = (each for document in self._workspace.documents for each in self._workspace.unsaved(document))
+        return {each.path for each in unsaved if each.path and not each.path.exists()}
 
     def _build(self, folder: Path | None, paths: list[Path]) -> None:
         is_new = folder != self._folder
@@ -123,6 +129,8 @@ class ProjectTree(QWidget):
     def _refresh(self) -> None:
         """Open files show their kind, unsaved work, errors, and their insides."""
         workspace = self._workspace
+        if self._new_files() != self._unwritten:
+            self._list_files()
         opened = {document.path: document for document in workspace.documents if document.path}
         for path in (self._outlined | opened.keys()) & self._rows.keys():
             item, document = self._rows[path], opened.get(path)
