@@ -10,7 +10,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QGridLayout, QLineEdit, QPlainTextEdit, QWidget
 
-from blockwright.editor.widgets import ElidedLabel, clear_layout, label, plain_caption, plain_tip
+from blockwright.editor.widgets import ANY_LENGTH, ElidedLabel, clear_layout, label, plain_caption, plain_tip
 
 ON = "on"  # the value of a switch that is set
 _MOST_LINES = 12  # a longer text scrolls
@@ -39,6 +39,11 @@ class Field:
     @property
     def shape(self) -> Hashable:
         return self.label, self.change is None, self.input, self.choices, self.placeholder, self.section
+
+    @property
+    def identity(self) -> Hashable:
+        """While this stays the same, a text that is being typed still applies."""
+        return self.section, self.label, self.value
 
 
 class _TextBox(QPlainTextEdit):
@@ -99,7 +104,7 @@ class _Row:
                 choice.addItem(each or field.placeholder, each)
             choice.activated.connect(lambda: self.commit())
             return choice
-        editor = _TextBox() if field.input is Input.TEXT else QLineEdit()
+        editor = _TextBox() if field.input is Input.TEXT else QLineEdit(maxLength=ANY_LENGTH)
         editor.setPlaceholderText(field.placeholder)
         editor.editingFinished.connect(lambda: self.commit())
         if isinstance(editor, QLineEdit) and field.choices:
@@ -145,6 +150,14 @@ class _Row:
         self._shown = self.value
         self.refusal.hide()
 
+    def type_in(self, draft: str) -> None:
+        if isinstance(self.widget, QLineEdit):
+            self.widget.clear()
+            self.widget.insert(draft)
+        elif isinstance(self.widget, QPlainTextEdit):
+            self.widget.clear()
+            self.widget.insertPlainText(draft)
+
     def commit(self) -> None:
         value, before = self.value, self._shown
         if value == before or self.field.change is None:
@@ -184,8 +197,11 @@ class Form(QWidget):
             return
         focused = next((row.field.label for row in self._rows if row.widget.hasFocus()), None)
         same_subject, self._key = key == self._key, key
+        drafts = {row.field.identity: row.value for row in self._rows if same_subject and row.is_typed_in}
         self._rebuild(fields)
         for row in self._rows:
+            if row.field.identity in drafts:
+                row.type_in(drafts[row.field.identity])
             if same_subject and row.field.label == focused:
                 row.widget.setFocus()
 

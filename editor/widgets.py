@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QApplication,
     QBoxLayout,
     QFrame,
     QHBoxLayout,
@@ -24,6 +25,8 @@ from PySide6.QtWidgets import (
 )
 
 from blockwright.editor.theme import icon
+
+ANY_LENGTH = 2**31 - 1  # for a line editor, whose default would cut a long initial value short
 
 
 def plain_tip(text: str) -> str:
@@ -105,6 +108,12 @@ def clear_layout(layout: QLayout) -> None:
             widget.deleteLater()
         elif inner := item.layout():
             clear_layout(inner)
+
+
+def commit_cell(table: QAbstractItemView) -> None:
+    """Hands over what is being typed in a cell, if anything is."""
+    if (editor := QApplication.focusWidget()) and table.viewport().isAncestorOf(editor):
+        table.commitData(editor)
 
 
 class Placeholder(QLabel):

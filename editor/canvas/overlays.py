@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QCompleter, QFrame, QHBoxLayout, QLabel, QLineEdit
 
 from blockwright.editor.canvas.drawing import font, hairline
 from blockwright.editor.theme import Colors, faded, icon
+from blockwright.editor.widgets import ANY_LENGTH
 
 if TYPE_CHECKING:
     from blockwright.editor.canvas.view import Canvas
@@ -76,7 +77,7 @@ class LineEditor(QLineEdit):
         self._area = area
         self._original = text
         self._accept: Accept | None = accept
-        self.setMaxLength(2**31 - 1)  # the default would cut a long initial value short
+        self.setMaxLength(ANY_LENGTH)
         self.setText(text)
         self.setStyleSheet(editor_style("QLineEdit", canvas.diagram.colors))
         if words := list(completions):

@@ -16,7 +16,7 @@ from blockwright.editor.forms.ranges import RangesTable
 from blockwright.editor.studies import parsed
 from blockwright.editor.text.plain import TextView
 from blockwright.editor.view import View
-from blockwright.editor.widgets import ElidedLabel, column, label, row, scrolling, surface, tool_button
+from blockwright.editor.widgets import ElidedLabel, column, commit_cell, label, row, scrolling, surface, tool_button
 from blockwright.editor.workbench.copies import relative
 from blockwright.editor.workspace import Workspace, explain
 from blockwright.model.diagnostics import InputError, Span
@@ -234,6 +234,7 @@ class StudyView(View[Document]):
     def commit(self) -> None:
         self.text_view.commit()
         self.form.commit()
+        commit_cell(self.ranges)
 
     def find_text(self) -> None:
         self.text_view.find_text()

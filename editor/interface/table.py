@@ -20,6 +20,7 @@ from blockwright.editor.text.completion import Completion
 from blockwright.editor.text.names import type_names
 from blockwright.editor.theme import faded, theme
 from blockwright.editor.view import View
+from blockwright.editor.widgets import ANY_LENGTH
 from blockwright.model.edits import general
 from blockwright.model.elements import AdapterPin, Event, Instance
 from blockwright.model.files.document import Document
@@ -69,7 +70,7 @@ class _Cells(QStyledItemDelegate):
         painter.restore()
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        return QLineEdit(parent, maxLength=2**31 - 1)
+        return QLineEdit(parent, maxLength=ANY_LENGTH)
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         # Qt calls this again when the model changes, which must not wipe what is being typed.

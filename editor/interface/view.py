@@ -16,7 +16,7 @@ from blockwright.editor.network.preview import block_scene
 from blockwright.editor.text.names import type_names
 from blockwright.editor.theme import LIGHT, icon
 from blockwright.editor.view import View
-from blockwright.editor.widgets import column, label, popup_menu, row, scrolling, surface, tool_button
+from blockwright.editor.widgets import column, commit_cell, label, popup_menu, row, scrolling, surface, tool_button
 from blockwright.editor.workspace import Workspace
 from blockwright.model.diagnostics import Span
 from blockwright.model.edits import general, interfaces
@@ -128,10 +128,8 @@ class InterfaceView(View[Document]):
                 return
 
     def commit(self) -> None:
-        editor = QApplication.focusWidget()
         for table in self.tables.values():
-            if editor and table.viewport().isAncestorOf(editor):
-                table.commitData(editor)
+            commit_cell(table)
 
     def picture(self) -> QGraphicsScene | None:
         subject = self._declaring
