@@ -95,9 +95,15 @@ class Studies:
         return subject_of(self._workspace.project, model, self.study(model))
 
     def create(self, model: Document) -> None:
+        """A study of the model's name that is there already is taken into use, never replaced."""
+        if model in self._in_use:
+            return
         path = _path_of(model)
-        if model not in self._in_use:
-            self.use(model, TextDocument.new(new_study_text(path.name), path.with_suffix(STUDY_SUFFIX)))
+        own = path.with_suffix(STUDY_SUFFIX)
+        if own.is_file():
+            self._use_file(model, own)
+        else:
+            self.use(model, TextDocument.new(new_study_text(path.name), own))
 
     def use(self, model: Document, text: TextDocument) -> None:
         self._models[text] = model
@@ -113,9 +119,12 @@ class Studies:
             path = study_for(model.path).file
         except InputError as error:
             path = error.diagnostics[0].file
+        if path:
+            self._use_file(model, path)
+
+    def _use_file(self, model: Document, path: Path) -> None:
         try:
-            if path:
-                self.use(model, self._read(path))
+            self.use(model, self._read(path))
         except InputError as error:
             self._workspace.refuse(str(error))
 
@@ -135,6 +144,15 @@ class Studies:
 
     def model_of(self, text: Stored) -> Document | None:
         return self._models.get(text)
+
+    def other_owner(self, model: Path) -> Path | None:
+        """The model, on disk or open, whose study has the name that the study of a new `model` would get."""
+        with suppress(InputError):
+            text = self._read(model.with_suffix(STUDY_SUFFIX))
+            named = parsed(text).model
+            if not self.is_blank(text) and (named.exists() or self._workspace.find(named)):
+                return named
+        return None
 
     def owner(self, document: Stored) -> Stored:
         return self._models.get(document, document)
@@ -159,11 +177,16 @@ class Studies:
         self._blank.pop(text, None)
 
     def forget(self, document: Stored) -> None:
-        for member in self.family(document):
+        family = self.family(document)
+        for member in family:
             self._models.pop(member, None)
             self._in_use.pop(member, None)
             self._blank.pop(member, None)
         self._unopened.clear()
+        # Plant.sys and Plant.fbt share Plant.toml, and the one that stays open still needs it.
+        for model in [model for model, text in self._in_use.items() if text in family]:
+            del self._in_use[model]
+            self.look_beside(model)
         self.update_libraries()
 
     def in_project(self) -> list[TextDocument]:

@@ -84,6 +84,8 @@ def why_not_new(workspace: Workspace, name: str, path: Path) -> str:
     taken = {other.name.lower() for other in path.parent.glob("*")}
     if path.name.lower() in taken or workspace.find(path):
         return f"{path.name} already exists in that folder."
+    if owner := workspace.studies.other_owner(path):
+        return f"Its study would be {name}.toml, which belongs to {owner.name}. Choose another name."
     for entry in workspace.project.catalogue():
         same_project = workspace.project.folder is not None and path.is_relative_to(workspace.project.folder)
         if same_project and entry.origin is Origin.PROJECT and entry.name.lower() == name.lower() and entry.path:

@@ -193,10 +193,17 @@ class Saver(QObject):
             self._window.pages.leave_instances_of(document)
             go_on_in_copy(workspace, document, path)
             self._saved([each for each in workspace.studies.family(document) if not workspace.studies.is_blank(each)])
-        else:
+        elif not self._has_uncopied_work(document):
             self._discard([document])
         self._window.opener.open(path)
         self._workspace.say(f"Saved {path.name}")
+
+    def _has_uncopied_work(self, document: Stored) -> bool:
+        """A copy takes only the study in use, so work on another keeps the original open."""
+        if not isinstance(document, Document) or self._workspace.read_only(document):
+            return False
+        copied = (document, self._workspace.studies.text(document))
+        return any(each not in copied for each in self._workspace.unsaved(document))
 
     def _discard(self, documents: list[Stored]) -> None:
         for document in documents:
