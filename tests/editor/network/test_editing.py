@@ -1,11 +1,13 @@
 """Blocks, parameters, comments, groups and the clipboard, through the real window where its shortcuts matter."""
 
 import pytest
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QDrag
 from PySide6.QtTest import QTest
 
+from blockwright.editor.docks import library
 from support import canvas as on
-from support.editor import dialog, drop_type, press_keys, type_text
+from support.editor import dialog, drag, drop, drop_type, item_centre, press_keys, row_named, type_text
 from support.networks import cell, connections, input_, instance, middle, output, segment, wire, write_network
 
 
@@ -43,6 +45,21 @@ def test_a_type_is_dropped_from_the_library(view):
     assert added.type_name == "E_SWITCH"
     assert (view.scene.block(added.name).scene_outline().center() - spot).manhattanLength() < 10
     assert view.canvas.ghost is None
+
+
+def test_a_type_is_dragged_out_of_the_library(view, window, monkeypatch):
+    class Carried(QDrag):
+        def exec(self, action):
+            drop(view.canvas.viewport(), view.canvas.mapFromScene(QPointF(100, 300)), self.mimeData())
+            return action
+
+    monkeypatch.setattr(library, "QDrag", Carried)  # Qt's own drag loop needs a window system
+    panel = window.findChild(library.Library)
+    panel.search.setText("E_S")
+    start = item_centre(panel.tree, row_named(panel.tree, "E_SWITCH"))
+    before = len(view.document.content.network.instances)
+    drag(panel.tree.viewport(), start, start + QPoint(80, 0))
+    assert [each.type_name for each in view.document.content.network.instances[before:]] == ["E_SWITCH"]
 
 
 def test_a_type_cannot_be_dropped_into_itself(view):
