@@ -74,14 +74,10 @@ def sentences(error: InputError) -> str:
 
 
 def _sentence(diagnostic: Diagnostic) -> str:
-    text = f"{diagnostic.message} {diagnostic.hint}".strip()
     if diagnostic.file is None:
-        return text
-    return (
-        f"{diagnostic.file.name}, line {diagnostic.line}: {text}"
-        if diagnostic.line
-        else f"{diagnostic.file.name}: {text}"
-    )
+        return diagnostic.wording
+    line = f", line {diagnostic.line}" if diagnostic.line else ""
+    return f"{diagnostic.file.name}{line}: {diagnostic.wording}"
 
 
 class FormDialog(QDialog):

@@ -17,7 +17,7 @@ def worst(problems: Iterable[Diagnostic]) -> Severity:
 
 
 def describe(problems: Iterable[Diagnostic]) -> str:
-    return "\n".join(f"{problem.message} {problem.hint}".strip() for problem in problems)
+    return "\n".join(problem.wording for problem in problems)
 
 
 def severity_color(severity: Severity, colors: Colors) -> QColor:

@@ -46,7 +46,7 @@ def is_contract(document: Stored | None) -> TypeGuard[TextDocument]:
 
 def explain(error: InputError) -> str:
     """An error for a place on screen that already tells where it is."""
-    return "\n".join(f"{each.message} {each.hint}".strip() for each in error.diagnostics)
+    return "\n".join(each.wording for each in error.diagnostics)
 
 
 class Workspace(QObject):

@@ -38,6 +38,11 @@ class Diagnostic:
     element: Element | None = None
     span: Span | None = None
 
+    @property
+    def wording(self) -> str:
+        """The message with its hint, for where the place is plain to see."""
+        return f"{self.message} {self.hint}".strip()
+
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part)
         text = " ".join(filter(None, (f"{self.severity}:", self.message, self.hint, f"[{self.code}]")))

@@ -246,6 +246,10 @@ class Mapping(Element):
     source: str  # Application.instance
     target: str  # Device.Resource, with or without an instance's name
 
+    @property
+    def resource(self) -> str:
+        return ".".join(self.target.split(".")[:2])
+
 
 @dataclass(frozen=True, slots=True)
 class SystemDefinition(Definition):

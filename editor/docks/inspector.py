@@ -95,6 +95,6 @@ class Inspector(QWidget):
     def _show_problems(self, problems: list[Diagnostic]) -> None:
         for problem in problems[:_PROBLEMS_SHOWN]:
             mark = QLabel(pixmap=SEVERITIES[problem.severity].icon.pixmap(16, 16), alignment=Qt.AlignmentFlag.AlignTop)
-            line = row(mark, label(f"{problem.message} {problem.hint}".strip(), wrap=True))
+            line = row(mark, label(problem.wording, wrap=True))
             line.setStretch(1, 1)
             self._problems.addLayout(line)

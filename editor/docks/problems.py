@@ -154,7 +154,7 @@ class Problems(QWidget):
         self.list.clear()
         for problem in problems:
             diagnostic = problem.diagnostic
-            cells = (f"{diagnostic.message} {diagnostic.hint}".strip(), _where(problem), diagnostic.code)
+            cells = (diagnostic.wording, _where(problem), diagnostic.code)
             if not (
                 self._toggles[diagnostic.severity].isChecked()
                 and all(word in " ".join(cells).lower() for word in words)

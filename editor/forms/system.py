@@ -158,7 +158,7 @@ class SystemView(View[Document]):
                 self._add(self.devices, None, resource, resource.type_name)
         if not isinstance(content, SystemDefinition):
             return
-        places = {each.source.lower(): ".".join(each.target.split(".")[:2]) for each in content.mappings}
+        places = {each.source.lower(): each.resource for each in content.mappings}
         load = Counter(place.lower() for place in places.values())
         for application in content.applications:
             size = plural(len(application.network.instances), "block")

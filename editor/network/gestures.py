@@ -87,7 +87,7 @@ class DrawWire(Gesture):
 
     def _explain(self, verdict: Diagnostic, target: Port) -> None:
         """On the outer side of the pin, so that the block's other pins stay in sight."""
-        text = f"{verdict.message} {verdict.hint}".strip()
+        text = verdict.wording
         self.canvas.say(text, target.point, refusal=refuses(verdict), leftwards=not target.key.is_source)
 
     def _begin(self) -> DraftWire:

@@ -175,7 +175,7 @@ class NetworkScene(Sheet):
     def _resources(self, network: Network) -> dict[str, str]:
         prefix = f"{path_of(self.document, network)}.".lower()
         return {
-            mapping.source[len(prefix) :].lower(): ".".join(mapping.target.split(".")[:2])
+            mapping.source[len(prefix) :].lower(): mapping.resource
             for mapping in mappings_of(self.document)
             if mapping.source.lower().startswith(prefix)
         }

@@ -23,7 +23,7 @@ def tip_for(piece: Piece, port: Port | None, live: Live) -> str:
     if isinstance(piece, Host):
         lines += live.facts_at(piece, port)
     if port is None or port.key.block == BORDER:
-        lines += [f"{each.severity.capitalize()}: {each.message} {each.hint}" for each in piece.problems[:8]]
+        lines += [f"{each.severity.capitalize()}: {each.wording}" for each in piece.problems[:8]]
     return "\n".join(line.strip()[:_LONGEST_LINE] for line in lines if line.strip())
 
 

@@ -124,7 +124,7 @@ def repath(change: Change, old: str, new: str) -> None:
 def resource_of(document: Document, path: str) -> str:
     """The `Device.Resource` to which exactly this block is mapped, or ""."""
     placement = placement_at(document, path)
-    return ".".join(placement.mapping.target.split(".")[:2]) if placement else ""
+    return placement.mapping.resource if placement else ""
 
 
 def original_of(document: Document, copy: Instance) -> Mapping | None:
