@@ -15,7 +15,6 @@ from PySide6.QtWidgets import QApplication
 class Colors:
     """Colours by purpose. They are shared, so copy one before changing it."""
 
-    dark: bool
     # Window
     window: QColor
     panel: QColor
@@ -118,7 +117,7 @@ _SERIES = (
 
 def _colors(dark: bool) -> Colors:
     named = {name: QColor(shades[dark]) for name, shades in _SHADES.items()}
-    return Colors(dark=dark, series=tuple(QColor(shades[dark]) for shades in _SERIES), **named)
+    return Colors(series=tuple(QColor(shades[dark]) for shades in _SERIES), **named)
 
 
 LIGHT = _colors(dark=False)
