@@ -111,6 +111,8 @@ class Inquiry:
         search, its = (begun, begun_for) if begun else (self._search(numbers), numbers)
         if not begun:
             self._advance(search, its, budget, _QUICK_STAGES)
+            if search.stopped and (not budget.remaining or budget.cancelled()):  # slicing cannot be interrupted
+                return
         groups = self._by_slice([number for number in self._open() if number < self._needed])
         whole = frozenset(variable.name for variable in search.space.system.variables)
         for position, (variables, group) in enumerate(groups):
