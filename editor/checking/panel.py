@@ -333,7 +333,7 @@ class Properties(QWidget):
         if finding := self._finding():
             model = finding.subject.study.model
             kind = "witness" if finding.verdict.result is True else "counterexample"
-            suggestion = model.with_name(f"{model.stem}-{kind}.csv")
+            suggestion = self._window.opener.working_folder() / f"{model.stem}-{kind}.csv"
             choose_new_file(self._window, "Save as Stimuli", suggestion, partial(self._save_stimuli, finding))
 
     def _save_stimuli(self, finding: Finding, path: Path) -> None:

@@ -18,7 +18,6 @@ from blockwright.editor.debugger.player import SPEEDS
 from blockwright.editor.debugger.run import Run
 from blockwright.editor.theme import icon
 from blockwright.editor.widgets import ElidedLabel, plain_tip
-from blockwright.editor.workspace import is_installed
 from blockwright.engine.debug.session import Grain
 from blockwright.engine.traces.reading import read_recording
 from blockwright.model.diagnostics import InputError
@@ -170,12 +169,10 @@ class Commands(QObject):
             hint = "It decides chances, and which block steps where several may. Steps already taken stay."
             dialogs.ask_text(self._window, "Seed", hint, str(setup.seed), "Use", use)
 
-    def _folder(self) -> Path:
-        path = self._debugger.model.path if self._debugger.model else None
-        return Path.home() if path is None or is_installed(path) else path.parent
-
     def _ask_trace(self) -> None:
-        dialogs.choose_file(self._window, "Load Stimuli or Trace", self._folder(), _TRACES, self.load_trace)
+        dialogs.choose_file(
+            self._window, "Load Stimuli or Trace", self._window.opener.working_folder(), _TRACES, self.load_trace
+        )
 
     def load_trace(self, path: Path) -> None:
         debugger = self._debugger
@@ -198,7 +195,7 @@ class Commands(QObject):
 
     def _ask_stimuli_file(self) -> None:
         if run := self._debugger.run:
-            suggestion = self._folder() / f"{run.model.content.name}-stimuli.csv"
+            suggestion = self._window.opener.working_folder() / f"{run.model.content.name}-stimuli.csv"
             dialogs.choose_new_file(self._window, "Save Run as Stimuli", suggestion, self.save_stimuli)
 
     def save_stimuli(self, path: Path) -> None:

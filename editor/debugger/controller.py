@@ -100,7 +100,6 @@ class Debugger(QObject):
         with suppress(InputError):
             self.setup_of(model).semantics = {self.workspace.studies.study(model).semantics: semantics}
         self.status_changed.emit()
-        self.status_changed.emit()
 
     def tell(self, notice: str) -> None:
         self.notice = notice

@@ -14,7 +14,7 @@ from blockwright.editor.debugger.menus import Menus
 from blockwright.editor.debugger.run import Run
 from blockwright.editor.theme import icon, theme, ui_font
 from blockwright.editor.trees import Tree
-from blockwright.editor.widgets import Placeholder, plain_tip
+from blockwright.editor.widgets import ANY_LENGTH, Placeholder, plain_tip
 from blockwright.engine.debug.outline import Entry, Kind
 
 NAME, VALUE, PLOT = range(3)
@@ -182,7 +182,7 @@ class SignalTree(Tree[Entry]):
                 self._close_editor()
 
         self._close_editor()
-        editor = self.editor = QLineEdit(self.viewport(), maxLength=2**31 - 1)
+        editor = self.editor = QLineEdit(self.viewport(), maxLength=ANY_LENGTH)
         editor.setText(text)
         editor.setGeometry(self.visualRect(self.indexFromItem(item, VALUE)))
         editor.returnPressed.connect(accept)
