@@ -32,7 +32,6 @@ class Colors:
     block_header: QColor
     block_border: QColor
     state: QColor
-    action: QColor
     note: QColor
     event: QColor
     data: QColor
@@ -78,7 +77,6 @@ _SHADES = {  # light, dark
     "block_header": ("#edf1f8", "#323947"),
     "block_border": ("#6b778c", "#7a869b"),
     "state": ("#e9f0fd", "#2a3750"),
-    "action": ("#f4f5f8", "#262b34"),
     "note": ("#fff8d9", "#3a3622"),
     "event": ("#c2410c", "#fb9a5b"),
     "data": ("#2f6aa8", "#74b2f0"),
