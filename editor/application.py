@@ -11,7 +11,8 @@ from PySide6.QtCore import QMessageLogContext, QSettings, QStandardPaths, QTimer
 from PySide6.QtWidgets import QApplication
 
 from blockwright.editor.window import Window
-from blockwright.editor.workbench.recovery import Guard, offer_recovery
+from blockwright.editor.workbench.guard import Guard
+from blockwright.editor.workbench.recovery import offer_recovery
 from blockwright.resources import EXAMPLES
 
 FIRST_EXAMPLE = EXAMPLES / "boiler" / "Boiler.fbt"

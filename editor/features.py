@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from blockwright.editor import pictures
 from blockwright.editor.checking import panel as checking
 from blockwright.editor.contract import feature as contracts
 from blockwright.editor.debugger import feature as debugger
@@ -16,6 +15,7 @@ from blockwright.editor.workbench import (
     disk_watch,
     export,
     palette,
+    picture_menu,
     refactoring,
     status,
     views,
@@ -38,7 +38,7 @@ FEATURES = (
     refactoring.install,
     disk_watch.install,
     export.install,
-    pictures.install,
+    picture_menu.install,
     debugger.install,
     checking.install,
     contracts.install,

@@ -7,9 +7,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF
 from PySide6.QtGui import QImage, QImageWriter, QPageSize, QPaintDevice, QPainter, QPdfWriter
@@ -19,23 +17,18 @@ from PySide6.QtWidgets import QApplication, QGraphicsScene
 from blockwright.editor.canvas.scene import Diagram
 from blockwright.editor.chart.ecc import ChartScene
 from blockwright.editor.contract.scene import contract_picture
-from blockwright.editor.dialogs import choose_new_file
 from blockwright.editor.navigation import Stop, follow, network_of, parts_of
 from blockwright.editor.network.preview import block_scene
 from blockwright.editor.network.scene import NetworkScene
 from blockwright.editor.theme import LIGHT, Colors
-from blockwright.editor.workspace import is_installed
 from blockwright.model.contracts import SUFFIX as CONTRACT_SUFFIX
 from blockwright.model.contracts import read_contract
-from blockwright.model.diagnostics import InputError, did_you_mean, refusal
+from blockwright.model.diagnostics import did_you_mean, refusal
 from blockwright.model.elements import BlockKind, BlockType, Device, Element, Instance, SystemDefinition
 from blockwright.model.files.disk import spare, write_atomically
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
 from blockwright.model.study import study_for
-
-if TYPE_CHECKING:
-    from blockwright.editor.window import Window
 
 _MARGIN = QMarginsF(12, 12, 12, 12)
 _DPI = 96
@@ -196,6 +189,7 @@ def _pdf(scene: QGraphicsScene) -> bytes:
 
 
 _WRITERS: dict[str, Callable[[QGraphicsScene], bytes]] = {"svg": _svg, "png": _png, "pdf": _pdf}
+PICTURE_FORMATS = tuple(_WRITERS)
 
 
 def _area(scene: QGraphicsScene) -> QRectF:
@@ -213,37 +207,3 @@ def _paint(scene: QGraphicsScene, device: QPaintDevice, area: QRectF, scale: flo
 
 def _contents(buffer: QBuffer) -> bytes:
     return bytes(buffer.data().data())
-
-
-def install(window: Window) -> None:
-    def ask(format_: str) -> None:
-        window.commit()
-        view = window.pages.view
-        scene = view.picture() if view else None
-        if view is None or scene is None:
-            window.workspace.refuse("There is no diagram here to make a picture of.")
-            return
-        path = view.document.path
-        folder = Path.home() if path is None or is_installed(path) else path.parent
-        stem = re.sub(r"\W", "_", getattr(view.subject, "name", path.stem if path else "")) or "picture"
-        choose_new_file(window, "Export Picture", folder / f"{stem}.{format_}", lambda chosen: write(scene, chosen))
-
-    def write(scene: QGraphicsScene, path: Path) -> None:
-        try:
-            save_picture(scene, path)
-        except InputError as error:
-            window.report("The picture was not saved", error)
-        else:
-            window.workspace.say(f"Saved {path.name}")
-
-    menu = window.menu("File").addMenu("Export &Picture")
-    actions = [
-        window.command(menu, f"Picture as {name.upper()}…", partial(ask, name), "image-outline") for name in _WRITERS
-    ]
-
-    def update() -> None:
-        for action in actions:
-            action.setEnabled(bool(window.pages.view and window.pages.view.supports("picture")))
-
-    window.pages.current_changed.connect(update)
-    update()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
@@ -30,6 +31,14 @@ def is_study_file(path: Path | None) -> bool:
 
 def parsed(text: TextDocument) -> Study:
     return parse_study(text.text, text.path or Path(text.title))
+
+
+def relative(path: Path, start: Path) -> str:
+    """A path as a study in the folder `start` names it."""
+    try:
+        return Path(os.path.relpath(path, start)).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()
 
 
 def ignored_beside(model: Path) -> frozenset[str]:
@@ -73,7 +82,7 @@ class Studies:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._models: dict[Stored, Document] = {}
-        self._in_use: dict[Stored, TextDocument] = {}
+        self._in_use: dict[Document, TextDocument] = {}
         self._blank: dict[Stored, str] = {}  # the first text of each study that was made only to be looked at
         self._unopened: dict[Path, TextDocument] = {}
 
@@ -180,13 +189,12 @@ class Studies:
         family = self.family(document)
         for member in family:
             self._models.pop(member, None)
-            self._in_use.pop(member, None)
             self._blank.pop(member, None)
         self._unopened.clear()
-        # Plant.sys and Plant.fbt share Plant.toml, and the one that stays open still needs it.
-        for model in [model for model, text in self._in_use.items() if text in family]:
+        for model in [model for model, text in self._in_use.items() if model in family or text in family]:
             del self._in_use[model]
-            self.look_beside(model)
+            if model not in family:  # Plant.sys and Plant.fbt share Plant.toml, and the one that stays needs it
+                self.look_beside(model)
         self.update_libraries()
 
     def in_project(self) -> list[TextDocument]:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
-from blockwright.editor.docks.facts import Facts
 from blockwright.editor.fields import Field, Form
+from blockwright.editor.forms.facts import Facts
 from blockwright.editor.kinds import SEVERITIES, Look, caption_of, look_of, look_of_document
 from blockwright.editor.theme import theme
 from blockwright.editor.widgets import ElidedLabel, clear_layout, column, label, row, scrolling, surface

@@ -1,1 +1,1 @@
-"""The views that are tables and forms: systems, studies and data types."""
+"""Tables and forms: systems, studies, data types, and the fields of each element."""

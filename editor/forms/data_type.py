@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from blockwright.editor.docks.facts import Facts
 from blockwright.editor.fields import Field, Form
+from blockwright.editor.forms.facts import Facts
 from blockwright.editor.text.view import CodeView
 from blockwright.editor.view import View
 from blockwright.editor.widgets import column, label, row, scrolling, surface

@@ -13,11 +13,10 @@ from PySide6.QtWidgets import QSplitter
 from blockwright.editor import dialogs
 from blockwright.editor.fields import ON, Field, Form, Input
 from blockwright.editor.forms.ranges import RangesTable
-from blockwright.editor.studies import parsed
+from blockwright.editor.studies import parsed, relative
 from blockwright.editor.text.plain import TextView
 from blockwright.editor.view import View
 from blockwright.editor.widgets import ElidedLabel, column, commit_cell, label, row, scrolling, surface, tool_button
-from blockwright.editor.workbench.copies import relative
 from blockwright.editor.workspace import Workspace, explain
 from blockwright.model.diagnostics import InputError, Span
 from blockwright.model.edits import texts

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from functools import partial
 from itertools import count
 from pathlib import Path
 
-from blockwright.editor.studies import parsed
+from blockwright.editor.studies import parsed, relative
 from blockwright.editor.workspace import Workspace, is_installed
 from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.edits import clipboard, texts
@@ -109,13 +108,6 @@ def _pointing_at(path: Path, original: TextDocument) -> TextDocument:
     if libraries := parsed(original).libraries:
         texts.set_key(copy, ("libraries",), [relative(folder, path.parent) for folder in libraries]).apply()
     return copy
-
-
-def relative(path: Path, start: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, start)).as_posix()
-    except ValueError:  # on another drive
-        return path.as_posix()
 
 
 def _free_folder(chosen: Path, name: str) -> Path:

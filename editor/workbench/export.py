@@ -25,7 +25,7 @@ from PySide6.QtWidgets import (
 from blockwright.analysis.exporting import exported
 from blockwright.editor import dialogs
 from blockwright.editor.kinds import name_of
-from blockwright.editor.pictures import save_picture, svg_text
+from blockwright.editor.pictures import PICTURE_FORMATS, save_picture, svg_text
 from blockwright.editor.runner import Task
 from blockwright.editor.text.editor import CodeEditor
 from blockwright.editor.text.languages import language_of
@@ -42,7 +42,7 @@ from blockwright.model.wording import plural
 if TYPE_CHECKING:
     from blockwright.editor.window import Window
 
-_PICTURES = {".svg": "SVG picture", ".png": "PNG picture", ".pdf": "PDF picture"}
+_PICTURES = {f".{name}": f"{name.upper()} picture" for name in PICTURE_FORMATS}
 _CHARACTERS_PREVIEWED = 400_000
 
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from pathlib import Path
 
-from blockwright.editor.studies import parsed
-from blockwright.editor.workbench.copies import relative
+from blockwright.editor.studies import parsed, relative
 from blockwright.editor.workspace import Workspace
 from blockwright.model.diagnostics import InputError
 from blockwright.model.edits import texts

@@ -7,7 +7,8 @@ import threading
 import pytest
 from PySide6.QtCore import QTimer
 
-from blockwright.editor.workbench.recovery import Guard, offer_recovery
+from blockwright.editor.workbench.guard import Guard
+from blockwright.editor.workbench.recovery import offer_recovery
 from blockwright.editor.workbench.status import Progress, Toast
 from blockwright.model.diagnostics import refusal
 from blockwright.model.edits import general
