@@ -77,6 +77,9 @@ class Node:
         signature = self.block.signature
         return {event.name: event.with_ for event in (signature.event_inputs if is_input else signature.event_outputs)}
 
+    def is_sent_with_event(self, pin: Pin) -> bool:
+        return any(pin.name in names for names in self.events(pin.is_input).values())
+
     def data_pins(self, is_input: bool) -> list[Pin]:
         signature = self.block.signature
         return [Pin(self.path, slot.name, is_input) for slot in (signature.inputs if is_input else signature.outputs)]

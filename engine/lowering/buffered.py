@@ -114,7 +114,9 @@ class Buffered(ABC):
             assert isinstance(own, Var)
             if pin in self._sources and pin not in self._homes:
                 # A composite's output is latched and sent in one step, so it is its own buffer.
-                is_own = node.has_network and name not in inputs
+                # So is a stand-in's that no event sends: a check picks what is on the wire, as a stimulus sets it.
+                is_picked = self.flat.is_external(pin) and not node.is_sent_with_event(pin) and not builder.running
+                is_own = (node.has_network or is_picked) and name not in inputs
                 self._buffers[pin] = own if is_own else builder.hold(pin, Role.BUFFER, "#buffer")
             if self.flat.is_external(pin):
                 self.offered[pin] = own

@@ -37,8 +37,7 @@ class Outside:
         found: dict[Node, list[Pin]] = {}
         for pin in self._network.offered:
             node = self._builder.flat.nodes[pin.instance]
-            sent = any(pin.name in names for names in node.events(pin.is_input).values())
-            if node.nature is Nature.WIRING or not (pin.is_input or sent):
+            if node.nature is Nature.WIRING or not (pin.is_input or node.is_sent_with_event(pin)):
                 found.setdefault(node, []).append(pin)
         return found
 

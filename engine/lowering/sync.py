@@ -47,6 +47,8 @@ class Synchronous:
         self._wired: dict[Node, dict[str, Expr]] = {}  # what is on the wires into each block, between ticks
         self._values: dict[str, dict[str, Expr]] = {}
         self._starting = builder.declare("#starting", BOOL, True, Role.CONTROL) if builder.terms.start else FALSE
+        at_root = any(map(self._flat.is_external, builder.terms.start))
+        self._started = builder.flag("#started", Role.EVENT, transient=True) if at_root else None  # in this tick
         self._present = cache(self._presence)
         for failure in builder.terms.failures:
             builder.faults[failure.name] = builder.flag(f"#failed {failure.name}", Role.FAULT)
@@ -70,8 +72,9 @@ class Synchronous:
         parts += self._faults()
         length = Const(TIME, builder.study.tick)
         begun = (assign(self._starting, False),) if builder.terms.start else ()
+        noted = (assign(self._started, self._starting),) if self._started else ()
         if begun or builder.clock:
-            parts.append(Part("ticks", (*begun, *builder.advance_clock(length))))
+            parts.append(Part("ticks", (*noted, *begun, *builder.advance_clock(length))))
         external = self._flat.is_external
         assume = builder.assumed(
             {pin: variable for pin, variable in self._held.items() if external(pin)},
@@ -119,7 +122,12 @@ class Synchronous:
         for pin in node.event_pins(True):
             # A boundary takes no step in which it could note an event, so the event is there while it is on the wire.
             passing = self._own_presence(pin, ()) if node.has_network else None
-            self._builder.show_event(pin, self._offered[pin] if self._flat.is_external(pin) else passing)
+            self._builder.show_event(pin, self._from_outside(pin) if self._flat.is_external(pin) else passing)
+
+    def _from_outside(self, pin: Pin) -> Expr:
+        """Whether a root input had its event in the last tick, from the environment or from the study's `start`."""
+        started = self._started if pin in self._builder.terms.start else None
+        return any_of(self._offered[pin], started or FALSE)
 
     def _owned(self, node: Node) -> Iterator[Pin]:
         return (pin for name in node.slots if (pin := Pin(node.path, name, False)) in self._held)

@@ -9,7 +9,7 @@ from blockwright.engine.lowering import lower
 from blockwright.engine.subject import load
 from blockwright.model.study import Semantics
 from support.checking import gate, report, results, verdict
-from support.models import basic, composite, run, subapplication
+from support.models import basic, composite, emitted, run, service, study, subapplication
 from support.random_networks import SEMANTICS, random_network
 
 each_model = pytest.mark.parametrize("semantics", SEMANTICS)
@@ -38,6 +38,22 @@ def test_what_can_fire_next_is_enabled(tmp_path, semantics):
     model = gate(tmp_path, "SINT", "x > 3", settings="[ranges]\nx = [2, 4]\ny = [0, 0]")
     asked = [f"AG ((EX fired({way})) = enabled({way}))" for way in ("SHUT -> OPEN", "OPEN -> SHUT")]
     assert results(model, "AG NOT enabled(SHUT -> OPEN)", *asked, semantics=semantics) == [False, True, True]
+
+
+@each_model
+def test_a_start_event_shows_at_the_root(tmp_path, semantics):
+    model = nested(tmp_path)
+    for root in (model, tmp_path / "Echo.fbt"):
+        study(root, 'start = ["EI"]\nassume = ["NOT EI"]')
+        assert results(root, "AG NOT EI", "AG (EI -> AX AG NOT EI)", semantics=semantics) == [False, True]
+
+
+@each_model
+def test_an_output_of_a_stand_in_with_no_with_reaches_its_reader(tmp_path, semantics):
+    service(tmp_path, "Sensor", sends=["IND"], outputs=["v: BOOL"])
+    model = composite(tmp_path, "Top", ["io: Sensor", "s: E_SWITCH"], ["go -> s.EI"], ["io.v -> s.G"], takes=["go"])
+    assert "s.EO1" in emitted(run(model, stimuli="go,io.v\n1,1\n", semantics=semantics))
+    assert results(model, "AG NOT s.EO1", semantics=semantics) == [False]
 
 
 def test_an_atom_that_cannot_mean_what_it_says_gets_a_warning(tmp_path):
