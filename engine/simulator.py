@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from random import Random
 
@@ -16,17 +16,6 @@ from blockwright.model.datatypes import Value
 def luck_key(seed: int, number: int) -> int:
     """What seeds the step after the one with this number."""
     return seed * 1_000_000_007 + number
-
-
-def replay(system: System, moves: Iterable[Move]) -> list[Step]:
-    """The steps from step 0. Raises `ValueError` at a move that the system does not allow."""
-    interpreter = Interpreter(system)
-    steps = [interpreter.start()]
-    for move in moves:
-        if not move.before and not allows(interpreter, steps[-1], move):
-            raise ValueError(f"step {len(steps)} cannot be '{system.commands[move.command].name}'")
-        steps.append(interpreter.step(steps[-1], move))
-    return steps
 
 
 def allows(interpreter: Interpreter, step: Step, move: Move) -> bool:

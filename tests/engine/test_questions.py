@@ -7,12 +7,12 @@ from blockwright.engine.lowering import lower
 from blockwright.engine.observation import observer
 from blockwright.engine.paths import names
 from blockwright.engine.questions import condition, expression, resolve
-from blockwright.engine.simulator import replay
 from blockwright.engine.steps import Move
 from blockwright.engine.subject import load
 from blockwright.model.diagnostics import InputError
 from support.checking import TWO_ALU, counter, latch
 from support.models import basic, composite, study
+from support.replaying import replay
 
 WORDS = ("A", "E", "F", "G", "X", "U", "P", "S", "AG", "EF", "Pmax", "active", "stuck", "enabled")
 

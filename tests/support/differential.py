@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from blockwright.analysis.budget import Limits
 from blockwright.analysis.check import check
-from blockwright.engine.simulator import replay
 from blockwright.engine.subject import load
 from support.random_networks import random_network, random_properties
+from support.replaying import replay
 
 ENGINES = ("solver", "nusmv", "prolog", "storm")
 _MOST_STATES = 1_000  # the few networks with more would take most of the time

@@ -10,12 +10,12 @@ from blockwright.analysis.safety.cutsets import cut_sets
 from blockwright.analysis.safety.hazards import with_probabilities
 from blockwright.engine.observation import observer
 from blockwright.engine.questions import condition
-from blockwright.engine.simulator import replay
 from blockwright.engine.subject import load
 from support import CASES, ROOT
 from support.cli import blockwright
 from support.faults import fault, sensors
 from support.models import basic, composite, study
+from support.replaying import replay
 from support.tools import needs_storm
 
 BOILER = ROOT / "resources" / "examples" / "boiler" / "Safety.toml"
