@@ -62,10 +62,11 @@ class Paths(Scope):
 
     def within(self, path: Path | None) -> list[str]:
         """The block at this path, and those inside it."""
-        if path is None:
-            return self.instances
-        outer = spelt(path.text, self.instances, "block {}", path.span)
-        return [inner for inner in self.instances if inner == outer or inner.startswith(f"{outer}.")]
+        return self.inside(spelt(path.text, self.instances, "block {}", path.span) if path else "")
+
+    def inside(self, outer: str) -> list[str]:
+        """As `within`, for an instance as it is declared."""
+        return [inner for inner in self.instances if not outer or inner == outer or inner.startswith(f"{outer}.")]
 
     def machine(self, path: Path | None, span: Span) -> Machine:
         machines = self._system.machines

@@ -223,9 +223,11 @@ class _Reading:
         inputs = [name for name, pin in system.events.items() if pin.is_input]
         name = spelt(path.text, (*inputs, *self._paths.instances), "input event or block {}", path.span)
         if name in inputs:
-            if system.events[name].wiring:
+            pin = system.events[name]
+            boundary = len(self._paths.inside(pin.instance)) > 1  # it can lose an event, but never reads one
+            if pin.wiring or (boundary and node.word == "event_ignored"):
                 self._warnings.append(f"'{name}' only passes events on, so {node.word} is never true of it.")
-            return Atom(happened(system.events[name].instance, system.events[name].name))
+            return Atom(happened(pin.instance, pin.name))
         return Atom(any_of(*map(happened, self._paths.within(path))))
 
     def _transition(self, node: p.Transition) -> Formula:

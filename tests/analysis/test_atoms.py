@@ -58,6 +58,9 @@ def test_an_output_of_a_stand_in_with_no_with_reaches_its_reader(tmp_path, seman
 
 def test_an_atom_that_cannot_mean_what_it_says_gets_a_warning(tmp_path):
     assert "only passes events on" in verdict(nested(tmp_path), "AG NOT event_lost(group.EI)").warnings[0]
+    asked = ("event_ignored(EI)", "event_ignored(group.box.EI)", "event_ignored(first.EI)", "event_lost(group.box.EI)")
+    found = report(nested(tmp_path), *(f"AG NOT {atom}" for atom in asked)).verdicts
+    assert [len(each.warnings) for each in found] == [1, 1, 0, 0]
     model = gate(tmp_path, "BOOL", "x", "t[1] := 1;", internals=["t: ARRAY[0..1] OF INT"])
     outside, inside = report(model, "AG t[2] = 0", "AG t[0] = 0").verdicts
     assert (outside.warnings, inside.warnings) == (("The index 2 is outside 0..1.",), ())
