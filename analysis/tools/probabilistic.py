@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -33,6 +34,7 @@ Valuation = Mapping[str, int]
 TOO_LONG = "The bound is more steps than PRISM's language can count. Choose a longer tick."
 _TRANSITION = 12  # bytes, at the least
 _WORST_ERROR = 1e-3
+_TINY = 1e-290  # nearer to the end of a float's range, a relative error no longer holds
 _MOST_TURNS = (1 << 31) - 1
 
 
@@ -124,12 +126,24 @@ def _questions(model: Model, formula: Formula) -> Iterator[Question]:
     optima, sets = [formula.optimum], _sets(model, formula)
     if not formula.optimum and not model.is_deterministic:
         optima = ["min", "max"] if threshold is None else ["max" if threshold.op in ("lt", "le") else "min"]
-    chances = (choice.chance for action in model.encoding.flat.actions for choice in action.choices)
-    rarest = min((min(chance, 1 - chance) for chance in chances if chance and chance < 1), default=1.0)
+    rarest = min(_rarer_sides(model), default=1.0)
     for optimum in optima:
         too_long = sets and sets.turns and sets.turns >= _MOST_TURNS
         text = "" if too_long else properties.line(replace(formula, optimum=optimum, threshold=None))
         yield Question(text, True, turns, threshold.value if threshold else None, sets=sets, rarest=rarest)
+
+
+def _rarer_sides(model: Model) -> list[float]:
+    chances = (choice.chance for action in model.encoding.flat.actions for choice in action.choices)
+    return [min(chance, 1 - chance) for chance in chances if chance and chance < 1]
+
+
+def _may_have_underflowed(model: Model, measure: f.Measure, result: Result) -> bool:
+    """A 0 in floating point is a true 0 only if even the least likely run within the bound would have shown."""
+    bound = getattr(measure.operand, "bound", None)
+    if not (bound and result.error and isinstance(result.value, float) and result.value < _TINY):
+        return False
+    return bool((bound.limit + 1) * sum(map(math.log, _rarer_sides(model))) < math.log(_TINY))
 
 
 def _sets(model: Model, measure: f.Measure) -> Sets | None:
@@ -172,7 +186,7 @@ def _answer(model: Model, formula: Formula, results: Sequence[Result]) -> Answer
     if formula.threshold is None:
         return Answer(float(last.value), reason=last.remark, error=max(error, 2.0**-53))
     limit, told = Fraction(repr(formula.threshold.value)), f"The value is {float(last.value):.12g}."
-    if _near(last.value, limit, error):
+    if _near(last.value, limit, error) or (limit < _TINY and _may_have_underflowed(model, formula, last)):
         return Answer(None, reason=f"{told} That is too near the threshold to tell. {last.remark}")
     return Answer(getattr(operator, formula.threshold.op)(last.value, limit), reason=f"{told} {last.remark}")
 

@@ -1,7 +1,9 @@
 """Probabilities, times and shares against their closed forms."""
 
+import json
 import math
 import random
+import shutil
 from fractions import Fraction
 
 import pytest
@@ -224,3 +226,11 @@ def test_without_storm_the_message_says_what_to_do(tmp_path, monkeypatch):
 def test_a_bad_fault_or_chance_is_an_error_with_its_line(tmp_path, table, said):
     done = blockwright("check", sensors(tmp_path, "a", "NOT a", table, inputs="d"), "-p", f"EF {DOWN}")
     assert done.status == 2 and said in done.err and "Plant.toml:" in done.err
+
+
+@pytest.mark.skipif(not shutil.which("prism"), reason="PRISM is not on PATH")
+def test_prism_does_not_take_an_underflow_for_zero(tmp_path):
+    plant = sensors(tmp_path, "a", "NOT a", fault("a", 0.5))
+    asked = f"P<=0 [G<=1200 NOT {DOWN}]", f"P<=0 [F<=1 {DOWN}]", f"P<=1e-9 [G<=1200 NOT {DOWN}]"
+    done = blockwright("check", plant, "--engine", "prism", "--json", *(part for it in asked for part in ("-p", it)))
+    assert [it["result"] for it in json.loads(done.out)["results"]] == [None, True, True]
