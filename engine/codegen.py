@@ -177,7 +177,7 @@ class Generator:
             case "queue_length":
                 return f"len({args[0]})"
             case "queue_head":
-                return f"{args[0]}[0]"
+                return f"({args[0]} or (0,))[0]"
         return f"{self._name(implementation(expr))}({', '.join(args)})"
 
     def _block(self, body: Body, depth: int) -> Iterator[str]:

@@ -74,7 +74,8 @@ class Chance(Stmt):
 
 # A queue is a variable with the role QUEUE. Its value is a tuple of its entries, oldest first, and its type
 # an array as long as its capacity. Its `bounds` and `labels` describe one entry. Only `Push`, `Pop` and the
-# operators `queue_length` and `queue_head` touch it, and neither `Pop` nor `queue_head` meets an empty one.
+# operators `queue_length` and `queue_head` touch it, and `Pop` never meets an empty one. Nothing depends
+# on the head of an empty one, though a term that reads it may be evaluated alone.
 @dataclass(frozen=True, slots=True)
 class Push(Stmt):
     queue: Var

@@ -205,3 +205,11 @@ def test_a_query_says_that_it_was_interpreted(tmp_path, monkeypatch):
     monkeypatch.setenv("BLOCKWRIGHT_NATIVE", "always")
     path = counter(tmp_path, "IF LEN(s) < 3 THEN s := CONCAT(s, 'x'); END_IF;", "s: STRING")
     assert "interpreted, not compiled: it computes with strings" in blockwright("query", path, "TRUE").err
+
+
+def test_what_is_enabled_can_be_asked_together_with_an_event_while_the_queue_is_empty(tmp_path, both):
+    basic(tmp_path, "Once", {"A": [], "B": [("", "EO")]}, ["A -> B: EI"], takes=["EI"], sends=["EO"])
+    model = composite(tmp_path, "Top", ["a: Once", "b: Once"], ["a.EO -> b.EI"])
+    subject, asked = load(study(model, 'start = ["a.EI"]')), [f"EF (a.EO AND enabled({it}: A -> B))" for it in "ab"]
+    for results in both(lambda: [verdict.result for verdict in check(subject, asked).verdicts]):
+        assert results == [False, True]
