@@ -6,8 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from blockwright.engine.debug.channels import event
-from blockwright.engine.formulas import fired
+from blockwright.engine.formulas import emitted, fired
 from blockwright.engine.observation import observer
 from blockwright.engine.questions import condition
 from blockwright.engine.steps import Step, Stop
@@ -46,7 +45,7 @@ class Breakpoint:
         if self.trigger is Trigger.CONDITION:
             return Stop(condition(self.name, system), rising=True)
         if self.trigger is Trigger.EVENT and str(self) in system.events:
-            return Stop(event(system, str(self)))
+            return Stop(emitted(system, str(self)))
         machine = system.machines.get(self.instance)
         if self.trigger is Trigger.EVENT or machine is None or self.name not in machine.states:
             raise refusal("unknown-name", f"The model has no {self.trigger} {self}.")

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from enum import StrEnum
 from itertools import count
 
-from blockwright.engine.formulas import Happened
+from blockwright.engine.formulas import Happened, emitted
 from blockwright.engine.interpreter import Interpreter
 from blockwright.engine.steps import Step
-from blockwright.engine.system import Happening, System
+from blockwright.engine.system import System
 from blockwright.model.code import Apply, Const, Expr, converted
 from blockwright.model.datatypes import BOOL, LREAL, MILLISECOND, REAL, Enumeration, Family, family_of, limits
 
@@ -44,16 +44,8 @@ def channels(system: System) -> list[Channel]:
     return [*found, *(Channel(f"failed({name})", Shape.BOOL) for name in system.faults)]
 
 
-def event(system: System, path: str) -> Expr:
-    """That an event is sent or taken in a step."""
-    pin = system.events[path]
-    return pin.present or Happened(
-        BOOL, Happening.RECEIVED if pin.is_input else Happening.EMITTED, pin.instance, pin.name
-    )
-
-
 def happens(interpreter: Interpreter, path: str) -> Callable[[Step], bool]:
-    condition = event(interpreter.system, path)
+    condition = emitted(interpreter.system, path)
     if isinstance(condition, Happened):
         return lambda step: any(map(condition.matches, step.notes))
     present = interpreter.function(condition)
@@ -63,7 +55,7 @@ def happens(interpreter: Interpreter, path: str) -> Callable[[Step], bool]:
 def quantity(system: System, channel: Channel) -> Expr:
     """What the channel shows, as an LREAL."""
     if channel.shape is Shape.EVENT:
-        expr = event(system, channel.name)
+        expr = emitted(system, channel.name)
     elif channel.name in system.signals:
         expr = system.signals[channel.name].value
     elif channel.shape is Shape.STATE:
