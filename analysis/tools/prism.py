@@ -22,6 +22,7 @@ _HINT = "Install it from prismmodelchecker.org, and put its bin folder on PATH."
 _PRECISION = 1e-12
 _ITERATION_ERROR = 1e-9  # with the rounding of many rounds; a self-loop that is taken from 1 loses more
 _ROUNDING = 2.0**-48  # of one step, with room for sums of 32 terms
+_SETTLING = 16  # rounds in which a share settles, for each tick that the rarest chance takes; not a proven bound
 
 _CHECKING = re.compile(r"^Model checking: ", re.MULTILINE)
 _RESULT = re.compile(r"^Result: (\S+)(.*)$", re.MULTILINE)
@@ -85,5 +86,8 @@ def _result(question: Question, section: str, problem: str) -> Result:
     stated = re.search(r"rel err ([\d.E-]+)", result[2])
     error = max(float(stated[1]) if stated else 0, _ITERATION_ERROR) + _ROUNDING / question.rarest
     sound = "estimated" not in result[2]
+    if question.sets and question.sets.kind == "share":
+        # PRISM stops when a round changes little, and a slow chain is then still far from its limit.
+        error, sound = error + _SETTLING * _PRECISION / question.rarest, False
     remark = "PRISM computed it by iteration" + ("." if sound else "; the error is its estimate.")
     return Result(float(result[1]), error, remark, iterated=True)

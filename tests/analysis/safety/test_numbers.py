@@ -22,6 +22,7 @@ from support.faults import fault, numbers, sensors, verdicts
 from support.tools import needs_storm
 
 DOWN = "judge@DOWN"
+needs_prism = pytest.mark.skipif(not shutil.which("prism"), reason="PRISM is not on PATH")
 
 
 def by(ticks, probability):
@@ -228,9 +229,18 @@ def test_a_bad_fault_or_chance_is_an_error_with_its_line(tmp_path, table, said):
     assert done.status == 2 and said in done.err and "Plant.toml:" in done.err
 
 
-@pytest.mark.skipif(not shutil.which("prism"), reason="PRISM is not on PATH")
+@needs_prism
 def test_prism_does_not_take_an_underflow_for_zero(tmp_path):
     plant = sensors(tmp_path, "a", "NOT a", fault("a", 0.5))
     asked = f"P<=0 [G<=1200 NOT {DOWN}]", f"P<=0 [F<=1 {DOWN}]", f"P<=1e-9 [G<=1200 NOT {DOWN}]"
     done = blockwright("check", plant, "--engine", "prism", "--json", *(part for it in asked for part in ("-p", it)))
     assert [it["result"] for it in json.loads(done.out)["results"]] == [None, True, True]
+
+
+@needs_prism
+def test_prism_states_an_error_that_covers_a_slowly_settling_share(tmp_path):
+    plant = sensors(tmp_path, "a", "NOT a", fault("a", 1e-5, repair=3e-5))
+    done = blockwright("check", plant, "--engine", "prism", "--json", "-p", "S=? [failed(a)]")
+    (found,) = json.loads(done.out)["results"]
+    assert abs(found["result"] / 0.25 - 1) <= found["error"] < 1e-5
+    assert "estimate" in found["reason"]
