@@ -41,6 +41,10 @@ class Outside:
                 found.setdefault(node, []).append(pin)
         return found
 
+    def _onto_wires(self, node: Node, data: Iterable[Pin]) -> Body:
+        """An in-out variable has a buffer that others share, which no event of this block would fill."""
+        return self._network.fill_buffers(node, tuple(pin.name for pin in data if not pin.is_input))
+
     def _offer(self, data: Iterable[Pin], events: dict[Pin, Expr]) -> Offer:
         """Picks for `data`, and for all that an assumption ties it to, so that an assumption never blocks an event."""
         offered = self._network.offered
@@ -74,8 +78,8 @@ class Outside:
             builder.control(pin, is_event=True, command=builder.add(command))
         for node, data in self._unsampled().items():
             offer = self._offer(data, {})
-            name = f"set the data of {node.path or 'the root'}"
-            builder.add(Command(name, Actor.ENVIRONMENT, may_act(node), (Part("", ()),), offer.picks, offer.assume))
+            name, parts = f"set the data of {node.path or 'the root'}", (Part("", self._onto_wires(node, data)),)
+            builder.add(Command(name, Actor.ENVIRONMENT, may_act(node), parts, offer.picks, offer.assume))
         if self.exists:
             builder.add(Command("wait", Actor.ENVIRONMENT, at_rest, (Part("", ()),)))
 
@@ -97,7 +101,9 @@ class Outside:
         assume = self._builder.assumed(offered, self._switches)
         terms = assume.args if isinstance(assume, Apply) and assume.op == "and" else (assume,)
         picked = {pick.variable.name for pick in picks}
-        body = tuple(it for pin, switch in switches.items() for it in when(switch, self._network.fire(pin)))
+        unsampled = ((node, pins) for node, pins in self._unsampled().items() if node.path in paths)
+        body = tuple(it for node, pins in unsampled for it in self._onto_wires(node, pins))
+        body += tuple(it for pin, switch in switches.items() for it in when(switch, self._network.fire(pin)))
         return Offer(picks, all_of(*(term for term in terms if mentioned([term]) <= picked))), body
 
     @cached_property

@@ -2,8 +2,9 @@
 
 import pytest
 
+from support.checking import results
 from support.cli import blockwright
-from support.models import application, basic, composite, run, study, subapplication
+from support.models import application, basic, composite, run, service, study, subapplication
 
 BUFFERED = ["event", "cyclic", "interleaved"]
 PINS = {"takes": ["REQ n"], "sends": ["CNF n"], "inputs": ["n: INT"]}
@@ -67,3 +68,12 @@ def test_a_check_sees_the_shared_value(folder, semantics):
     model = application(folder, ["a: Inc n=10", "b: Inc"], ["b.CNF -> a.REQ"], ["a.n -> b.n"])
     asked = study(model, 'start = ["b.REQ"]\nproperties = ["AF a.n = 12", "AG a.n <> 11"]')
     assert blockwright("check", asked, "--semantics", semantics).status == 0
+
+
+@pytest.mark.parametrize("semantics", BUFFERED)
+def test_a_check_lets_a_stand_in_write_one_that_has_no_with(folder, semantics):
+    in_out(service(folder, "Sensor", sends=["IND"], inputs=["n: INT"]))
+    model = composite(folder, "Top", ["io: Sensor", "a: Inc"], ["go -> a.REQ"], ["io.n -> a.n"], takes=["go"])
+    assert run(model, stimuli="go,io.n\n1,-3\n", semantics=semantics, steps=20)[-1]["values"]["a.n"] == -2
+    study(model, '[ranges]\n"io.n" = [-3, 0]')
+    assert results(model, "AG<=8 a.n <> -2", semantics=semantics) == [False]
