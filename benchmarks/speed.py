@@ -27,7 +27,7 @@ APPLICATIONS = (
     ("4diac-systemtests/SystemTests.sys", "Timing"),
     ("4diac-systemtests/SystemTests.sys", "MultiDevice"),
 )
-INTERPRETED_STEPS, COMPILED_STEPS = 300_000, 300_000_000
+INTERPRETED_STEPS, COMPILED_STEPS = 200_000, 100_000_000
 STORM = "import stormpy, sys; print(stormpy.build_model(stormpy.parse_prism_program(sys.argv[1])).nr_states)"
 
 
