@@ -26,7 +26,7 @@ from blockwright.model.code import Expr
 _STEPS_A_SECOND = 5_000_000
 _BATCH_WORDS = 1 << 17
 _IN_A_ROW = 8  # batches between two looks at the limits
-_MANY = 20_000  # waiting states
+_MANY = 8_000  # waiting states
 _TESTED_AT_ONCE = 1 << 20  # states
 _MOST = (1 << 31) - 1  # states, and edges
 _JUDGING = 16, 2  # bytes for each state and each edge that are left for judging the graph

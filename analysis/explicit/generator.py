@@ -18,8 +18,8 @@ from blockwright.engine.system import System
 from blockwright.engine.threads import Poll, aside
 from blockwright.model.code import Expr
 
-_FEW = 10_000  # steps, taken or known to be waiting, that the interpreter always has to itself
-_STEPS_A_SECOND = 50_000
+_FEW = 6_000  # steps, taken or known to be waiting, that the interpreter always has to itself
+_STEPS_A_SECOND = 30_000
 
 
 class StateSpace:

@@ -20,7 +20,7 @@ from blockwright.model.code import Expr
 _FIRST_EFFORT = 0.03
 _GROWTH = 4
 _GENERATING = 0.8  # of the time; the rest is for judging what was found
-_BLAME_SAMPLE = 3_000
+_BLAME_SAMPLE = 1_200
 _WIDE = 500  # values of one variable
 
 

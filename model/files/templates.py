@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from enum import StrEnum
-from xml.sax.saxutils import quoteattr
 
 from lxml import etree
 
@@ -45,7 +44,8 @@ def suffix_of(kind: Kind) -> str:
 
 def template(kind: Kind, name: str) -> bytes:
     _, tag, body = _TEMPLATES[kind]
-    root = etree.fromstring(f'<{tag} Name={quoteattr(name)}><Identification Standard="61499-2"/>{body}</{tag}>')
+    root = etree.fromstring(f'<{tag}><Identification Standard="61499-2"/>{body}</{tag}>')
+    root.set("Name", name)
     for code in root.iterfind("FunctionBody/ST"):
         code.text = etree.CDATA(f"FUNCTION {name}\n\nEND_FUNCTION\n")
     etree.indent(root, "\t")
