@@ -21,7 +21,7 @@ from processes import PROGRAM, Cost, forte, measured
 from blockwright.resources import EXAMPLES
 
 MIXER = rings.MODELS / "mixer"
-MODULI = (7, 11, 13, 18)
+MODULI = (7, 11, 13, 19)
 APPLICATIONS = (
     ("4diac-opcua/OPCUATests.sys", "fastWrite"),
     ("4diac-systemtests/SystemTests.sys", "Timing"),
@@ -95,7 +95,7 @@ def scaling(folder: Path, options: argparse.Namespace) -> bool:
     base = ours("check", rings.mixers(folder, 3), "--json", BLOCKWRIGHT_NATIVE="always")
     print(f"{states(base):>12,} states {base}")
     for modulus in MODULI:
-        cost = ours("check", rings.mixers(folder, modulus), "--json", "--max-memory", 8000)
+        cost = measured(PROGRAM, "check", rings.mixers(folder, modulus), "--json", "--max-memory", 12000)
         time, memory = cost.seconds - base.seconds, cost.megabytes - base.megabytes
         count = states(cost)
         print(
