@@ -5,12 +5,13 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 from blockwright.analysis.budget import Progress
-from blockwright.engine.threads import in_background
+from blockwright.engine.threads import clear_up_through, in_background
 from blockwright.model.diagnostics import InputError
 
 Result = TypeVar("Result")
@@ -78,6 +79,24 @@ class Task(QObject):
             outcome()
 
 
+class _WindowThread(QObject):
+    """Calls what it is handed, from any thread, on its own."""
+
+    handed = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.handed.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    def _call(self, function: Callable[[], None]) -> None:
+        function()
+
+
+@cache
+def _window_thread() -> _WindowThread:
+    return _WindowThread()
+
+
 class Runner(QObject):
     started = Signal(object)  # Task
     changed = Signal()
@@ -86,6 +105,7 @@ class Runner(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.tasks: list[Task] = []
+        clear_up_through(_window_thread().handed.emit)
 
     def start(
         self,

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import TypeVar
 
 Poll = Callable[[], None]  # called several times a second, and may raise to end the wait
@@ -15,6 +16,16 @@ T = TypeVar("T")
 _POLL_EVERY = 0.05  # seconds
 _lock = threading.Lock()
 _pauses: set[object] = set()
+_hand_over: Callable[[Callable[[], None]], None] | None = None
+
+
+def clear_up_through(hand_over: Callable[[Callable[[], None]], None]) -> None:
+    """From now on a worker frees nothing as it ends: `hand_over` has the window's thread call what clears up after it.
+
+    Otherwise the worker itself ends its pause, and so is the first to find that a collection is overdue.
+    """
+    global _hand_over
+    _hand_over = hand_over
 
 
 @contextmanager
@@ -45,12 +56,17 @@ def in_background(work: Callable[[], T]) -> Future[T]:
 
     def run() -> None:
         try:
-            with pause:
-                result = work()
+            future.set_result(work())
         except BaseException as error:
             future.set_exception(error)
+        if _hand_over:
+            _hand_over(partial(clear_up, threading.current_thread(), work, future))
         else:
-            future.set_result(result)
+            pause.close()
+
+    def clear_up(worker: threading.Thread, *_held: object) -> None:
+        worker.join()
+        pause.close()
 
     threading.Thread(target=run, daemon=True).start()
     return future
