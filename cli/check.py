@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -11,6 +12,7 @@ import typer
 
 from blockwright.analysis.budget import MEGABYTE
 from blockwright.analysis.verdicts import EngineName, Report
+from blockwright.cli.junit import Case, outdating, write_junit
 from blockwright.cli.options import File, Json, Libraries, Root, SemanticsOption, open_subject, say
 from blockwright.cli.searching import (
     DEFAULT,
@@ -56,13 +58,14 @@ def check(
 
     if health and properties:
         raise typer.BadParameter("It asks its own questions, so it cannot go with -p.", param_hint="--health")
-    subject = open_subject(file, root, semantics, libraries)
-    if junit:
-        spare(junit, file, subject.study.model, subject.study.file)
-    asked = () if health else properties or subject.study.properties
     limits = replace(limits_of(states, seconds, memory, depth), runs=runs, seed=seed, confidence=confidence)
-    with watching() as (progress, cancelled):
-        report = decide(subject, asked, engine, limits, progress, cancelled, count=count)
+    with outdating(junit, file.stem) if junit else nullcontext():
+        subject = open_subject(file, root, semantics, libraries)
+        if junit:
+            spare(junit, file, subject.study.model, subject.study.file)
+        asked = () if health else properties or subject.study.properties
+        with watching() as (progress, cancelled):
+            report = decide(subject, asked, engine, limits, progress, cancelled, count=count)
     say(*report.remarks)
     if as_json:
         print(json.dumps({"semantics": subject.semantics} | results.as_json(report)))
@@ -77,7 +80,6 @@ def check(
 
 def _write_junit(path: Path, name: str, semantics: str, report: Report) -> None:
     from blockwright.analysis.results import verdict_lines
-    from blockwright.cli.junit import Case, write_junit
 
     cases = []
     for verdict in report.verdicts:

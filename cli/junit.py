@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from lxml import etree
-
+from blockwright.model.diagnostics import InputError
 from blockwright.model.files.disk import write_atomically
 
 _UNTIMED = "0.000"  # cases are decided together, but some readers want a time for each
@@ -27,6 +27,8 @@ class Case:
 
 
 def write_junit(path: Path, suite_name: str, cases: Iterable[Case]) -> None:
+    from lxml import etree  # not at the top, where every command would wait for it
+
     root = etree.Element("testsuites")
     suite = etree.SubElement(root, "testsuite", name=_clean(suite_name), skipped="0", time=_UNTIMED)
     for case in cases:
@@ -41,6 +43,25 @@ def write_junit(path: Path, suite_name: str, cases: Iterable[Case]) -> None:
     for attribute, tag in (("failures", "failure"), ("errors", "error")):
         suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
     write_atomically(path, etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
+
+
+@contextmanager
+def outdating(path: Path, suite_name: str) -> Iterator[None]:
+    """If the work fails, a report from an earlier run says so, and no longer that all passed. No other file changes."""
+    try:
+        yield
+    except (Exception, KeyboardInterrupt) as error:
+        with suppress(OSError, InputError):
+            if _is_report(path):
+                write_junit(path, suite_name, [Case("input", error=str(error) or "The command did not finish.")])
+        raise
+
+
+def _is_report(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return b"<testsuites>" in file.read(100)
 
 
 def _clean(text: str) -> str:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import errno
 import io
 import os
+import re
 import sys
 from collections.abc import Callable
 from difflib import get_close_matches
 from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -31,6 +32,7 @@ from blockwright.cli.validate import validate
 from blockwright.model.diagnostics import InputError
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+_UsageError: Any = typer.BadParameter.__base__  # typer has no public name for it
 
 COMMANDS: list[Callable[..., None]] = [
     edit,
@@ -136,7 +138,13 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of a user's names
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(_with_command(sys.argv[1:] if arguments is None else arguments), prog_name="blockwright")
+        given = _with_command(sys.argv[1:] if arguments is None else arguments)
+        sys.exit(app(given, prog_name="blockwright", standalone_mode=False) or 0)
+    except _UsageError as error:
+        command = error.ctx.command_path if error.ctx else "blockwright"
+        message = re.sub(r"(?<![.?])$", ".", " ".join(error.format_message().split()))
+        say(f"error: {message} See '{command} --help'.")
+        sys.exit(BAD_INPUT)
     except OSError as error:  # while writing the help, which no command's guard sees
         sys.exit(_report(error))
     except SystemExit as end:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from blockwright.cli.junit import Case, write_junit
 from blockwright.cli.options import Json, Libraries, expanded, say
 from blockwright.model.diagnostics import Diagnostic, Severity
 from blockwright.model.files.disk import spare
@@ -61,8 +62,6 @@ def _as_json(found: Diagnostic) -> dict[str, str | int]:
 
 def _write_junit(path: Path, report: Report) -> None:
     """One case for each file. It fails if the file has an error."""
-    from blockwright.cli.junit import Case, write_junit
-
     by_file: dict[Path | None, list[Diagnostic]] = {file: [] for file in report.files}
     for found in report.diagnostics:
         by_file.setdefault(found.file, []).append(found)

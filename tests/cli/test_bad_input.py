@@ -334,3 +334,20 @@ def test_a_misspelling_in_a_study_suggests_the_nearest(right, wrong):
     file = Path("Plant.toml")
     file.write_text(file.read_text(encoding="utf-8").replace(right, wrong), encoding="utf-8")
     assert_refused(["simulate", file], "Plant.toml:", f"Did you mean '{right}'?")
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("check", "Missing argument 'FILE'. See 'blockwright check --help'."),
+        ("chekc A.fbt", "Did you mean 'check'? See 'blockwright --help'."),
+        ("check A.fbt --engin solver", "--engine"),
+        ("check A.fbt --engine solvr", "Did you mean 'solver'?"),
+        ("simulate A.fbt --steps many", "'--steps': 'many'"),
+        ("simulate A.fbt --steps", "'--steps' requires an argument."),
+    ],
+)
+def test_bad_usage_gets_one_line(line, said):
+    done = blockwright(*line.split())
+    assert (done.status, done.out, done.err.count("\n")) == (2, "", 1)
+    assert done.err.startswith("error: ") and said in done.err

@@ -108,3 +108,14 @@ def test_compare_gives_each_verdict_under_each_model():
     )
     found = {model: [it["result"] for it in check["results"]] for model, check in outcome.json["checks"].items()}
     assert (found["cyclic"], found["event"], found["interleaved"]) == ([True, True], [True, True], [False, None])
+
+
+def test_a_report_that_passed_does_not_outlive_a_model_that_cannot_be_read(tmp_path):
+    report, other = tmp_path / "out.xml", tmp_path / "notes.xml"
+    assert blockwright("check", *INTERLEAVED, "-p", "EF alu1@s2", "--junit", report).status == 0
+    other.write_text("<notes/>")
+    for output in (report, other):
+        assert blockwright("check", tmp_path / "Gone.fbt", "--junit", output).status == 2
+    suite = etree.parse(report).find("testsuite")
+    assert (suite.get("tests"), suite.get("errors")) == ("1", "1") and "Gone.fbt" in suite.findtext("testcase/error")
+    assert other.read_text() == "<notes/>"
