@@ -5,8 +5,9 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections import Counter, deque
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
-from blockwright.engine.passes.flat import Flat, Rule
+from blockwright.engine.passes.flat import Flat
 from blockwright.engine.passes.intervals import Facts, Interval, Intervals, full, hull, meet
 from blockwright.engine.passes.terms import Term, below, leaves
 from blockwright.model.datatypes import limits
@@ -56,7 +57,7 @@ class _Analysis:
             for action, rule in flat.rules()
             for guard in [flat.terms.all(action.guard, action.assume, rule.guard)]
         ]
-        self._images: dict[int, tuple[list[Interval | None], Facts]] = {}
+        self._images: dict[int, _Image] = {}
         constants = (term.value for term in below(flat.roots()) if term.is_const)
         self._thresholds = sorted({0, *(value for value in constants if isinstance(value, int))})
 
@@ -91,21 +92,32 @@ class _Analysis:
         sources.update({term: meet(box[term], stop) or box[term] for term, stop in self._stops.items()})
         result = dict(base)
         for position, (guard, rule, reads) in enumerate(self._rules):
+            # A range that is as wide as it can be needs no more of its updates, and those can be costly.
+            growing = [cell for cell in rule.updates if cell in self._bounds and result[cell] != self._bounds[cell]]
+            if not growing:
+                continue
             seen = [sources.get(term) for term in reads]
-            if position not in self._images or self._images[position][0] != seen:
-                self._images[position] = seen, self._image(Intervals(sources).given(guard), rule)
-            for term, interval in self._images[position][1].items():
-                result[term] = hull(result[term], interval)
+            if position not in self._images or self._images[position].seen != seen:
+                self._images[position] = _Image(seen, Intervals(sources).given(guard))
+            image = self._images[position]
+            for cell in growing:
+                result[cell] = hull(result[cell], *image.stored(cell, rule.updates[cell], self._bounds[cell]))
         return result
 
-    def _image(self, intervals: Intervals | None, rule: Rule) -> Facts:
-        image: Facts = {}
-        for cell, value in rule.updates.items():
-            if intervals and cell in self._bounds:
-                stored = [meet(each, self._bounds[cell]) for each in _stored(intervals, cell, value, _BRANCHES)]
-                if any(stored):
-                    image[cell] = hull(*filter(None, stored))
-        return image
+
+@dataclass(slots=True)
+class _Image:
+    """What one rule can store, for as long as the ranges of the cells that it reads are as `seen`."""
+
+    seen: list[Interval | None]
+    intervals: Intervals | None  # None if its guard cannot hold
+    found: dict[Term, list[Interval]] = field(default_factory=dict)
+
+    def stored(self, cell: Term, value: Term, bounds: Interval) -> list[Interval]:
+        if cell not in self.found:
+            values = _stored(self.intervals, cell, value, _BRANCHES) if self.intervals else ()
+            self.found[cell] = [inside for each in values if (inside := meet(each, bounds))]
+        return self.found[cell]
 
 
 def _stored(intervals: Intervals, cell: Term, value: Term, depth: int) -> Iterator[Interval]:
