@@ -20,7 +20,7 @@ from blockwright.engine.passes.pruning import pruned, without_idle_choices
 from blockwright.engine.passes.ranges import choice_ranges, first_raised, inferred
 from blockwright.engine.passes.reducing import reduced
 from blockwright.engine.passes.resting import resting
-from blockwright.engine.passes.scaling import scaled
+from blockwright.engine.passes.scaling import hides_overflow, scaled
 from blockwright.engine.passes.slicing import sliced
 from blockwright.engine.passes.tabulating import tabulated
 from blockwright.engine.passes.terms import Term, below
@@ -166,7 +166,10 @@ def with_overflow(system: System) -> System:
 
 def encoded(request: Request, target: Target) -> Encoding:
     """Raises `Unencodable`."""
-    request = _untimed(request)
+    return _encoded(_untimed(request), target)
+
+
+def _encoded(request: Request, target: Target) -> Encoding:
     own = [formulas.Atom(formulas.fired()), request.final] if target.finds_deadlocks else []
     asked = formulas.atoms([*(each.formula for each in request.properties), *own])
     system, meanings = observed(request.system, formulas.happenings(asked))
@@ -178,27 +181,29 @@ def encoded(request: Request, target: Target) -> Encoding:
     flat, stops = _unrolled(system, list(atoms.values()), request.slots, target)
     ranges = inferred(flat, stops)
     intervals = Intervals(ranges)
+
+    def writable(term: Term) -> bool:
+        return target.writable(term, intervals.of(term)) and (term.op != "pick" or limits(term.type) is not None)
+
+    def welcome(cell: Cell) -> bool:
+        cheap = target.widest is None or not request.properties or size(intervals.of(cell.term)) <= NARROW
+        return request.whole and cheap and not cell.transient
+
+    if flat.unit > 1 and hides_overflow(pruned(flat, welcome, writable), intervals):
+        return _encoded(request, replace(target, scales=False))
     smaller = tabulated(flat, ranges, lambda term: not target.writable(term, intervals.of(term)))
     if smaller is not flat:
         flat = smaller
-        ranges = inferred(flat, {cell: stop for cell, stop in stops.items() if cell in flat.cells})
-    flat = _without_spare_flags(flat, ranges)
-
-    def writable(term: Term) -> bool:
-        return target.writable(term, final.of(term)) and (term.op != "pick" or limits(term.type) is not None)
-
-    def welcome(cell: Cell) -> bool:
-        cheap = target.widest is None or not request.properties or size(final.of(cell.term)) <= NARROW
-        return request.whole and cheap and not cell.transient
-
-    final, before = Intervals(ranges), flat
+        ranges = inferred(flat, stops)
+        intervals = Intervals(ranges)
+    before = flat = _without_spare_flags(flat, ranges)
     flat = pruned(flat, welcome, writable)
-    if request.approximate and not all(map(writable, below([*flat.cells, *flat.roots()]))):
+    if request.approximate and not all(map(writable, flat.every_term())):
         flat = freed(flat, lambda term: _is_foreign(term) and not writable(term), partial(_place_of, flat))
-        ranges = inferred(flat, {cell: stop for cell, stop in stops.items() if cell in flat.cells})
-        final = Intervals(ranges)
+        ranges = inferred(flat, stops)
+        intervals = Intervals(ranges)
         flat = pruned(flat, welcome, writable)
-    if flawed := [term for term in below([*flat.cells, *flat.roots()]) if not writable(term)]:
+    if flawed := [term for term in flat.every_term() if not writable(term)]:
         raise _refusal(flat, min(flawed, key=lambda term: term.is_const), target)
     flat = without_idle_choices(assumed(flat))
 

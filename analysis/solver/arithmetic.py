@@ -173,8 +173,6 @@ class Arithmetic:
                 return value
             case Family.REAL, Family.REAL:
                 return z3.fpFPToFP(self._nearest, value, sort, context)
-            case Family.REAL, Family.BOOL:
-                return z3.Not(z3.fpIsZero(value, context))
             case _ if {Family.STRING, Family.CHAR, Family.BOOL} & set(families) or families == (Family.REAL, None):
                 return None
             case Family.REAL, _:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from blockwright.engine.passes.terms import Term, Terms
+from blockwright.engine.passes.terms import Term, Terms, below
 from blockwright.engine.system import Role, System
 from blockwright.model.code import Expr, Place
 from blockwright.model.datatypes import Value
@@ -27,7 +27,7 @@ class Cell:
     labels: tuple[str, ...] = ()
     transient: bool = False
     limit: str = ""  # of a flag that says that the encoding is too small: a phrase for what outgrew it
-    unit: int = 1  # the nanoseconds that a duration of 1 stands for
+    unit: int = 1  # `Flat.unit`, if it holds a duration
 
     @property
     def name(self) -> str:
@@ -96,9 +96,14 @@ class Flat:
     cells: Mapping[Term, Cell]
     actions: tuple[Action, ...]
     watched: Mapping[Expr, Term]  # the expressions that were asked for, and `System.out_of_range`
+    unit: int = 1  # the nanoseconds that a duration of 1 stands for
 
     def roots(self) -> list[Term]:
         return [*(term for action in self.actions for term in action.roots()), *self.watched.values()]
+
+    def every_term(self) -> list[Term]:
+        """The cells and all that is computed, operands first."""
+        return below([*self.cells, *self.roots()])
 
     def rules(self) -> Iterator[tuple[Action, Rule]]:
         return ((action, rule) for action in self.actions for block in action.blocks for rule in block.rules)
@@ -137,7 +142,7 @@ class Flat:
             for old in self.actions
         )
         watched = {expr: change(term) for expr, term in self.watched.items()}
-        return Flat(self.system, self.terms, kept, actions, watched)
+        return replace(self, cells=kept, actions=actions, watched=watched)
 
 
 class Unencodable(InputError):

@@ -103,6 +103,8 @@ class _Flattening:
         variable = self._variables[pick.variable.name]
         if pick.chance is not None and not 0 < pick.chance < 1:
             return [self._terms.const(BOOL, pick.chance >= 1)]
+        if pick.bounds and pick.bounds[0] == pick.bounds[1]:
+            return [self._terms.const(variable.type, pick.bounds[0])]
         found: list[Choice | Term] = []
         for name, datatype, position in scalars(variable.name, variable.type):
             if (name, pick) not in self._choices:

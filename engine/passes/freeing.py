@@ -37,7 +37,7 @@ def freed(flat: Flat, foreign: Callable[[Term], bool], place_of: Callable[[Term]
 
 def _conditions(flat: Flat, foreign: Callable[[Term], bool]) -> list[Term]:
     """The BOOLs that are computed straight from a foreign value. The spread ends at them."""
-    everything = below([*flat.cells, *flat.roots()])
+    everything = flat.every_term()
     updates = [update for _, rule in flat.rules() for update in rule.updates.items()]
     tainted = {term for term in everything if foreign(term) and not term.is_bool}
     size = -1

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from blockwright.engine.passes.flat import Cell, Flat
-from blockwright.engine.passes.terms import Term, below, leaves
+from blockwright.engine.passes.terms import Term, leaves
 from blockwright.engine.system import Role
 
 
@@ -26,7 +26,7 @@ def pruned(flat: Flat, welcome: Callable[[Cell], bool], writable: Callable[[Term
 
     needed = _closure(roots, lambda term: (*term.args, *updates.get(term, ())))
     users: defaultdict[Term, list[Term]] = defaultdict(list)
-    everything = below([*flat.cells, *flat.roots()])
+    everything = flat.every_term()
     for term in everything:
         for source in (*term.args, *updates.get(term, ())):
             users[source].append(term)

@@ -44,7 +44,7 @@ def choice_ranges(flat: Flat) -> Facts:
 
 class _Analysis:
     def __init__(self, flat: Flat, stops: Mapping[Term, Interval]) -> None:
-        self._stops = stops
+        self._stops = {term: stop for term, stop in stops.items() if term in flat.cells}
         self._choices = choice_ranges(flat)
         self._start: Facts = {}
         self._bounds: Facts = {}

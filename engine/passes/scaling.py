@@ -6,24 +6,25 @@ import math
 from dataclasses import replace
 
 from blockwright.engine.passes.flat import Flat
-from blockwright.engine.passes.terms import OPPOSITE, Term, below
+from blockwright.engine.passes.intervals import Intervals, full, product, within
+from blockwright.engine.passes.terms import OPPOSITE, Term
 from blockwright.model.datatypes import Family, Value, family_of
 
 # Dividing all the operands of these by one number divides the result by it, or leaves a truth as it is.
 _PROPORTIONAL = {"const", "var", "if", "add", "sub", "neg", "abs", "min", "max", "mod", "convert", *OPPOSITE}
 
 
+def _is_duration(term: Term) -> bool:
+    return family_of(term.type) is Family.DURATION
+
+
 def scaled(flat: Flat) -> Flat:
-    """With each duration divided by `Cell.unit`; unchanged if the model does more than add and compare them."""
-
-    def is_duration(term: Term) -> bool:
-        return family_of(term.type) is Family.DURATION
-
-    terms = [term for term in below([*flat.cells, *flat.roots()]) if any(map(is_duration, (term, *term.args)))]
+    """With each duration divided by `Flat.unit`; unchanged if the model does more than add and compare them."""
+    terms = [term for term in flat.every_term() if any(map(_is_duration, (term, *term.args)))]
     for term in terms:
-        if term.op not in _PROPORTIONAL or (term.op == "convert" and not all(map(is_duration, (term, *term.args)))):
+        if term.op not in _PROPORTIONAL or (term.op == "convert" and not all(map(_is_duration, (term, *term.args)))):
             return flat
-    cells = [cell for cell in flat.cells.values() if is_duration(cell.term)]
+    cells = [cell for cell in flat.cells.values() if _is_duration(cell.term)]
     values = [*(term.value for term in terms if term.is_const), *(v for c in cells for v in (c.declared, c.initial))]
     unit = math.gcd(*(value for value in values if isinstance(value, int)))
     if unit <= 1:
@@ -44,4 +45,12 @@ def scaled(flat: Flat) -> Flat:
         for cell in cells
     }
     constants = {term: flat.terms.const(term.type, divided(term.value)) for term in terms if term.is_const}
-    return flat.rewritten(flat.terms.substitution(constants), {**flat.cells, **smaller})
+    return replace(flat.rewritten(flat.terms.substitution(constants), {**flat.cells, **smaller}), unit=unit)
+
+
+def hides_overflow(flat: Flat, intervals: Intervals) -> bool:
+    """Whether a duration may wrap in nanoseconds, which in the larger unit it would do only later."""
+    return any(
+        not within(product(intervals.of(term), (flat.unit, flat.unit)), full(term))
+        for term in filter(_is_duration, flat.every_term())
+    )

@@ -27,7 +27,7 @@ def tabulated(flat: Flat, ranges: Mapping[Term, Interval], awkward: Callable[[Te
     """With as few awkward terms as tables allow. Every other term keeps its meaning and its shape."""
     updates = [(cell, value) for _, rule in flat.rules() for cell, value in rule.updates.items() if awkward(cell)]
     values = {term: [flat.terms.const(term.type, cell.initial)] for term, cell in flat.cells.items() if awkward(term)}
-    if not any(map(awkward, below([*flat.cells, *flat.roots()]))):
+    if not any(map(awkward, flat.every_term())):
         return flat
     intervals = Intervals(ranges)
     while True:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from blockwright.model import operators
 from blockwright.model.code import Apply, Const, Place
-from blockwright.model.datatypes import BOOL, DataType, Value, limits
+from blockwright.model.datatypes import BOOL, DataType, Family, Value, family_of, limits
 
 OPPOSITE = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "gt": "le", "le": "gt"}
 _POLL_EVERY = 256  # terms
@@ -20,7 +20,7 @@ _POLL_EVERY = 256  # terms
 class Term:
     """`op` is an operator of `Apply`, "const", "var" (a cell before the step) or "pick" (a choice of the step).
 
-    On BOOL there are only and, or, not, eq, ne and if, and no conversion leads from BOOL or from an integer to it.
+    On BOOL there are only and, or, not, eq, ne and if, and no conversion leads from BOOL, or from a number to it.
     """
 
     op: str
@@ -173,6 +173,8 @@ class Terms:
             simpler = self._logic(op, datatype, args)
         elif args and limits(args[0].type):
             simpler = self._arithmetic(op, datatype, args)
+        elif op == "convert" and datatype == BOOL and family_of(args[0].type) is Family.REAL:
+            simpler = self.compare("ne", args[0], 0.0)
         return simpler or self._make(op, datatype, tuple(args))
 
     def _logic(self, op: str, datatype: DataType, args: Sequence[Term]) -> Term | None:

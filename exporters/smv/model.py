@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from blockwright.engine.passes.assuming import values_of
 from blockwright.engine.passes.flat import Action, Cell
 from blockwright.engine.passes.intervals import Interval, Intervals
-from blockwright.engine.passes.terms import Term, below, conjuncts
+from blockwright.engine.passes.terms import Term, conjuncts
 from blockwright.exporters import text
 from blockwright.exporters.encoding import INTEGER_OPERATORS, Encoding, Target
 from blockwright.exporters.smv.expressions import Integers, Words, integers_suffice
@@ -41,7 +41,7 @@ class Model:
         self._flat = flat = encoding.flat
         self._terms = flat.terms
         self._names = names = Names(RESERVED)
-        intervals, everything = Intervals(encoding.ranges), below([*flat.cells, *flat.roots()])
+        intervals, everything = Intervals(encoding.ranges), flat.every_term()
         self._expressions = (Integers if integers_suffice(everything, intervals) else Words)(intervals, names)
 
         self.variables = {term: names.fresh(flat_name(cell)) for term, cell in flat.cells.items()}

@@ -213,3 +213,22 @@ def test_the_prism_text_avoids_what_only_storm_reads(tmp_path):
     text = output.read_text(encoding="ascii")
     assert "n < -1" in text
     assert "n : int init" in text
+
+
+@each_tool
+@pytest.mark.parametrize("held", [0, 1])
+def test_a_range_holds_a_bool_to_one_value(tool, held, tmp_path):
+    model = gate(tmp_path, "BOOL", "y", settings=SYNC + f"[ranges]\nx = [{held}, {held}]")
+    assert said(tool, model, "EF (@OPEN AND x)", "EF (@OPEN AND NOT x)") == [held == 1, held == 0]
+
+
+@needs_nusmv
+def test_a_duration_wraps_in_nanoseconds_whatever_unit_it_is_counted_in(tmp_path):
+    model = counter(tmp_path, "TIME := T#60000d", "IF n > T#0s THEN n := n + n; END_IF;")
+    assert said("nusmv", model, "AG n > T#0s") == [False]
+
+
+@needs_prolog
+def test_prolog_tests_a_real_for_zero(tmp_path):
+    model = counter(tmp_path, "REAL := -1.0", "IF n < 50.0 THEN n := n + 0.5; END_IF;")
+    assert said("prolog", model, "AG (REAL_TO_BOOL(n) XOR n = 0.0)", "AG REAL_TO_BOOL(n)") == [True, False]
