@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -30,8 +31,8 @@ from blockwright.engine.simulator import allows
 from blockwright.engine.steps import Move, Step
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import Actor, System
-from blockwright.engine.walk import walk
-from blockwright.model.code import Loop, Place
+from blockwright.engine.walk import root_of, walk
+from blockwright.model.code import Assign, Loop, Place
 from blockwright.model.diagnostics import InputError
 
 FAIRNESS = "No enabled block, queue or running timer is passed over for ever (fairness = true)."
@@ -118,13 +119,13 @@ class Referee:
         )
 
     @cached_property
-    def _loops(self) -> list[Place]:
+    def _loops(self) -> Counter[Place]:
         return _open_loops(self._system)
 
     def _unseen_loops(self, asked: Property) -> list[str]:
         """Slicing leaves out a loop with its data, and then no engine finds that it goes round for ever."""
-        seen = _open_loops(sliced(self._system, atoms([asked.formula]))) if self._loops else []
-        return [" in ".join(filter(None, (place.what, place.instance))) for place in self._loops if place not in seen]
+        unseen = self._loops and self._loops - _open_loops(sliced(self._system, atoms([asked.formula])))
+        return list(dict.fromkeys(" in ".join(filter(None, (place.what, place.instance))) for place in unseen))
 
     def _vouched(self, asked: Property, answer: Answer) -> Trace | None:
         """The trace, if the answer has one. Raises `_Doubt` unless the answer stands."""
@@ -210,11 +211,16 @@ class Referee:
             raise _Doubt("The loop that was found is not fair.")
 
 
-def _open_loops(system: System) -> list[Place]:
-    """The WHILE and REPEAT loops."""
+def _open_loops(system: System) -> Counter[Place]:
+    """The loops that are not known to end. Several can have one place."""
     parts = (*system.start, *(part for command in system.commands for part in command.parts))
-    places = (node.place for part in parts for node in walk(part.body) if isinstance(node, Loop) and node.place)
-    return list(dict.fromkeys(place for place in places if place.what.startswith(("WHILE", "REPEAT"))))
+    loops = (node for part in parts for node in walk(part.body) if isinstance(node, Loop))
+    return Counter(loop.place for loop in loops if loop.place and not _ends(loop))
+
+
+def _ends(loop: Loop) -> bool:
+    targets = [root_of(node.target) for node in walk(loop.body) if isinstance(node, Assign)]
+    return loop.counted and isinstance(last := loop.body[-1], Assign) and targets.count(last.target) == 1
 
 
 def _has_timed_until(formula: Formula) -> bool:

@@ -117,6 +117,7 @@ class Loop(Stmt):
     """Repeats its body until a `Leave` goes out of a `Section` around it."""
 
     body: Body
+    counted: bool = False  # its last statement moves a counter towards an end that it cannot wrap around
 
 
 @dataclass(frozen=True, slots=True)

@@ -26,6 +26,13 @@ Ask = Callable[[Encoding, Budget], list[Answer]]  # an answer for each of the en
 _FITS = Property("no queue outgrows its slots", f.invariant(f.negated(f.Atom(OVERFLOW.var))))
 
 
+class _Refuted(Exception):
+    """The simulator contradicts a run, so the model that the checker saw is not the system."""
+
+    def __str__(self) -> str:
+        return "The run that was found does not show it in the simulator. Please report this as a fault."
+
+
 def answers(
     target: Target, ask: Ask, system: System, properties: Sequence[Property], fairness: bool, budget: Budget
 ) -> list[Answer]:
@@ -40,8 +47,12 @@ def answers(
         given = ask(encoding, budget)
         fits = given.pop(0) if probe else Answer(True)
         for position, each, answer in zip(waiting, asked, given, strict=True):
-            run = _vetted(system, each, answer, fairness)
-            answer = replace(answer, run=run, bounded=encoding.bounded, approximations=encoding.approximations)
+            try:
+                answer = replace(answer, run=_vetted(system, each, answer, fairness))
+            except _Refuted as fault:
+                exact = fits.result and not encoding.approximations
+                answer = Answer(None, reason=str(fault)) if exact else replace(answer, run=None)
+            answer = replace(answer, bounded=encoding.bounded, approximations=encoding.approximations)
             if fits.result or answer.result is None or _is_shown(each, answer):
                 found[position] = answer
             elif fits.result is None:
@@ -80,7 +91,9 @@ def _vetted(system: System, asked: Property, answer: Answer, fairness: bool) -> 
     for move in run.moves:
         last = steps[-1]
         move = move and completed(system, move)
-        if not allows(interpreter, last, move) if move else interpreter.enabled(last.state):
+        if move and not allows(interpreter, last, move):
+            raise _Refuted
+        if not move and interpreter.enabled(last.state):
             return None
         steps.append(interpreter.step(last, move) if move else Step(len(steps), last.time, last.state))
     if run.loop is not None and fairness:
@@ -89,4 +102,9 @@ def _vetted(system: System, asked: Property, answer: Answer, fairness: bool) -> 
         if any(system.commands[command].fair for command in starved):
             return None
     trace = Trace(system, tuple(steps), run.loop)
-    return run if shows(trace, claim, partial(observer, system), True) else None
+    if shows(trace, claim, partial(observer, system), True):
+        return run
+    match claim:
+        case f.Exists(f.Until(f.Atom(), f.Atom(), None)):  # every checker explains this one to its end
+            raise _Refuted
+    return None

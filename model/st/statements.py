@@ -31,7 +31,7 @@ from blockwright.model.code import (
     negation,
     when,
 )
-from blockwright.model.datatypes import DataType, default
+from blockwright.model.datatypes import DataType, default, limits
 from blockwright.model.literals import INTEGER_LITERAL
 from blockwright.model.st import syntax as s
 from blockwright.model.st.expressions import Expressions
@@ -226,15 +226,14 @@ class Statements(Expressions):
             return all_of(*(self._compare(op, selector, end, label) for op, end in zip(ops, ends, strict=True)))
         return FALSE
 
-    def _loop(self, node: s.For | s.While | s.Repeat, one_round: Callable[[Body, Body], Body]) -> Body:
+    def _loop(
+        self, node: s.For | s.While | s.Repeat, one_round: Callable[[Body, Body], Body], counted: bool = False
+    ) -> Body:
         """`one_round` puts the loop's own code around the body, given the code that leaves the loop."""
         with self._exit("EXIT") as end, self._exit("CONTINUE") as next_round:
             body = self._body(node.body)
-        word = type(node).__name__.upper()
-        place = self.place(node)
-        loop = Loop(
-            one_round(next_round.around(body), end.leave()), place=replace(place, what=f"{word} loop of {place.what}")
-        )
+        place = replace(self.place(node), what=f"{type(node).__name__.upper()} loop of {self.origin.what}")
+        loop = Loop(one_round(next_round.around(body), end.leave()), counted, place=place)
         return end.around((loop,))
 
     def _for(self, node: s.For) -> Body:
@@ -248,14 +247,34 @@ class Statements(Expressions):
             step = self.once("step", self.expression(node.step), setup) if node.step else Const(INTEGER_LITERAL, 1)
             if not is_unknown(counter, last, step):
                 self.at(node.counter).need("FOR", counter, NUMERIC, "a number to count with")
-                if isinstance(step, Const) and step.value == 0:
-                    self.warn("st-suspect", "The step is 0, so the loop does not end.", node.span)
+                counted = self._passes_the_end(node, counter.type, last, step)
                 rising = self._compare("ge", step, Const(INTEGER_LITERAL, 0), node)
                 done = choice(rising, *(self._compare(op, counter, last, node.last) for op in ("gt", "lt")))
                 advance = target.store(Apply(counter.type, "add", (counter, cast(step, counter.type))))
-                loop = self._loop(node, lambda body, leave: (*when(done, leave), *body, advance))
+                loop = self._loop(node, lambda body, leave: (*when(done, leave), *body, advance), counted)
                 return (*setup, target.store(first), *loop)
         return self._loop(node, lambda body, leave: (*when(unknown(), leave), *body))
+
+    def _passes_the_end(self, node: s.For, counter: DataType, last: Expr, step: Expr) -> bool:
+        """Whether the counter surely gets beyond the last value. It warns where it surely does not."""
+        if step == Const(step.type, 0):
+            self.warn("st-suspect", "The step is 0, so the loop does not end.", node.span)
+            return False
+        held, ends, steps = limits(counter), _values(last), _values(step)
+        if not (held and ends and steps) or steps[0] <= 0 <= steps[1]:
+            return False
+        rising = steps[0] > 0
+        if isinstance(last, Const) and (ends[0] >= held[1] if rising else ends[0] <= held[0]):
+            message = f"{counter} holds nothing {'above' if rising else 'below'} {ends[0]}, so the loop does not end."
+            self.warn("st-suspect", message, node.last.span, "Count with a wider type.")
+        return ends[1] + steps[1] <= held[1] if rising else ends[0] + steps[0] >= held[0]
+
+
+def _values(value: Expr) -> tuple[int, int] | None:
+    """The least and the greatest that a whole number can be."""
+    if isinstance(value, Const) and isinstance(value.value, int):
+        return value.value, value.value
+    return limits(value.type)
 
 
 def _calls(expr: Expr) -> bool:

@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import pytest
 
-from blockwright.analysis.budget import MEGABYTE, Limits
+from blockwright.analysis.budget import MEGABYTE, Budget, Limits
 from blockwright.analysis.check import check
+from blockwright.analysis.tools.asking import answers
 from blockwright.analysis.trust import ANY_ORDER, FAIRNESS, Referee
 from blockwright.analysis.verdicts import Answer, Run
 from blockwright.engine.lowering import lower
 from blockwright.engine.questions import resolve
 from blockwright.engine.steps import Move
 from blockwright.engine.subject import load
+from blockwright.exporters.smv import SMV
 from blockwright.model.diagnostics import InputError
 from support.checking import TWO_ALU, counter, gate, latch, race, report, results, verdict
 from support.models import basic, composite, service, study, subapplication
@@ -290,6 +292,37 @@ def test_a_true_names_the_loop_that_slicing_took_to_end(tmp_path):
     model = gate(tmp_path, "BOOL", "TRUE", "n := 0; WHILE n < 3 DO n := n + 1; END_WHILE;", internals=["n: INT"])
     assert "WHILE loop of algorithm doOPEN0" in assumed(model, "AG (@OPEN -> AF @SHUT)")
     assert "WHILE" not in assumed(model, "AG n <= 3")
+
+
+@pytest.mark.parametrize(
+    ("code", "may_not_end"),
+    [
+        ("FOR i := 0 TO 254 DO n := i; END_FOR;", False),
+        ("FOR n := 9 TO x BY -1 DO i := x; END_FOR;", False),
+        ("FOR i := 0 TO 255 DO n := i; END_FOR;", True),
+        ("FOR i := 0 TO 254 BY 2 DO n := i; END_FOR;", True),
+        ("FOR i := 3 TO 0 BY -1 DO n := i; END_FOR;", True),
+        ("FOR i := 0 TO x DO n := i; END_FOR;", True),
+        ("FOR n := 0 TO 3 BY x DO i := x; END_FOR;", True),
+        ("FOR i := 0 TO 3 DO i := 0; END_FOR;", True),
+    ],
+)
+def test_a_true_names_a_for_loop_whose_counter_may_never_pass_the_end(tmp_path, code, may_not_end):
+    model = gate(tmp_path, "USINT", "TRUE", code, internals=["n: INT", "i: USINT"])
+    assert ("FOR loop of algorithm doOPEN0" in assumed(model, "AG (@OPEN -> AF @SHUT)")) == may_not_end
+
+
+def test_a_loop_that_slicing_keeps_does_not_vouch_for_another_on_its_line(tmp_path):
+    code = "WHILE n < 3 DO n := n + 1; END_WHILE; WHILE i = 0 DO i := 0; END_WHILE;"
+    assert "WHILE loop" in assumed(gate(tmp_path, "BOOL", "TRUE", code, internals=["n: INT", "i: INT"]), "AG n <= 3")
+
+
+@pytest.mark.parametrize("picks", [{"x": 9}, {"x": 0}], ids=["does not replay", "does not get there"])
+def test_an_outside_verdict_falls_with_its_run(tmp_path, picks):
+    system = lower(load(gate(tmp_path, "INT", "x > 5", settings='semantics = "sync"\n[ranges]\nx = [0, 1]')))
+    claimed = [Answer(True, Run((Move(0, {"REQ": True, **picks}),)))]
+    (answer,) = answers(SMV, lambda *_: list(claimed), system, [resolve("EF @OPEN", system)], True, Budget())
+    assert (answer.result, "simulator" in answer.reason) == (None, True)
 
 
 def test_a_true_names_the_subscriber_that_nobody_publishes_to(tmp_path):

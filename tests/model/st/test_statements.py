@@ -205,3 +205,11 @@ def test_faulty_conditions():
     assert codes(condition("EI[")) == ["st-syntax"]
     assert condition("Othr[g]").diagnostics[0].hint == "Did you mean 'Other'?"
     assert (codes(condition("")), condition("").value.guard) == (["st-suspect"], TRUE)
+
+
+@pytest.mark.parametrize(
+    ("heading", "warned"),
+    [("0 TO 255", True), ("0 TO 300", True), ("9 TO 0 BY -1", True), ("0 TO 9 BY 0", True), ("0 TO 254", False)],
+)
+def test_a_counter_that_cannot_pass_its_last_value_gets_a_warning(heading, warned):
+    assert codes(checked(f"FOR i := {heading} DO END_FOR;", "i: USINT")) == ["st-suspect"] * warned
