@@ -92,7 +92,8 @@ class Transcriber:
         if self._unrecorded and step.time > self._time:  # a run takes a step for stimuli that reached no block
             self.counted, self._unrecorded = self.counted + 1, False
         after, self._time = self.counted, step.time
-        if step.paths(Happening.ACTIVE):
+        unasked = step.move and step.move.command in self._fired
+        if any(not (unasked and it in self._system.stand_ins) for it in step.paths(Happening.ACTIVE)):
             self.counted, self._unrecorded = self.counted + 1, False
         else:
             self._unrecorded |= bool(step.notes)

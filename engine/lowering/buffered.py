@@ -176,7 +176,7 @@ class Buffered(ABC):
         node = self.flat.nodes[pin.instance]
         if node.nature is Nature.WIRING:
             return *self._arrive(pin), *self._deliver(pin)
-        return self._arrive(pin) if pin.is_input else self.send(node, pin.name)
+        return self._arrive(pin) if pin.is_input else (Note(Happening.ACTIVE, node.path), *self.send(node, pin.name))
 
     def _arrive(self, pin: Pin) -> Body:
         node = self.flat.nodes[pin.instance]

@@ -75,7 +75,8 @@ class Channels:
         pins = self._values[node.path]
         if event == "INIT":
             tune = (assign(self._channel[node], pins["ID"]),) if node in self._channel else ()
-            opened = (*tune, assign(self._open[node], True), *self._answer(node, "INITO", "OK"))
+            first = when(negation(self._open[node]), tune)  # an open one keeps its channel, whatever ID has become
+            opened = (*first, assign(self._open[node], True), *self._answer(node, "INITO", "OK"))
             return when(
                 pins["QI"], opened, (assign(self._open[node], False), *self._answer(node, "INITO", "TERMINATED"))
             )

@@ -36,6 +36,12 @@ def _replaced(expr: Expr, copies: dict[Expr, Expr]) -> Expr:
     return Rewriter(lambda it: copies.get(it, it) if isinstance(it, Var) else it).expr(expr)
 
 
+def _sending(node: Node, event: str) -> Body:
+    """A block with an ECC is active when it takes a transition, and any other when it takes or sends an event."""
+    active = () if node.has_chart else (Note(Happening.ACTIVE, node.path),)
+    return *active, Note(Happening.EMITTED, node.path, event)
+
+
 class Synchronous:
     def __init__(self, builder: Builder) -> None:
         self._builder = builder
@@ -159,7 +165,7 @@ class Synchronous:
         return all_of(self._own_presence(pin, passed), *map(negation, faults))
 
     def _send(self, node: Node, event: str) -> Body:
-        return assign(self._sent[Pin(node.path, event, False)], True), Note(Happening.EMITTED, node.path, event)
+        return assign(self._sent[Pin(node.path, event, False)], True), *_sending(node, event)
 
     def _loop_back(self, node: Node) -> dict[Expr, Expr]:
         """A wire from a block to itself is a tick late too, but a part sees its own writes. So it reads copies."""
@@ -215,7 +221,7 @@ class Synchronous:
 
     def _stand_in(self, node: Node, present: dict[str, Expr]) -> Iterator[Stmt]:
         for pin in node.event_pins(False):
-            yield from when(self._offered[pin], (Note(Happening.EMITTED, node.path, pin.name),))
+            yield from when(self._offered[pin], _sending(node, pin.name))
         for event, there in present.items() if self._builder.running else ():
             yield from when(there, default_answer(self._builder, node, event, self._values, self._send))
 

@@ -104,12 +104,13 @@ class Timer:
         count = (assign(left, _op("sub", left, 1)), *when(compare("eq", left, 0), (*expire, *again)))
         yield from when(compare("gt", left, 0), count)
         start = (*(self.remember_period() if self.cyclic else ()), assign(left, self.in_ticks(self.asked)))
-        ignored = (Note(Happening.IGNORED, self.node.path, "START"),)
-        yield from when(present.get("START", FALSE), when(self.restartable_or(compare("eq", left, 0)), start, ignored))
-        yield from when(present.get("STOP", FALSE), (assign(left, 0),))
+        for event, body in (("START", start), ("STOP", (assign(left, 0),))):
+            yield from when(present.get(event, FALSE), self.heeding(event, compare("eq", left, 0), body))
 
-    def restartable_or(self, stopped: Expr) -> Expr:
-        return TRUE if self.restartable else stopped
+    def heeding(self, event: str, stopped: Expr, body: Body) -> Body:
+        """A timer that runs ignores START, unless it is restartable, and one that does not run ignores STOP."""
+        heeds = negation(stopped) if event == "STOP" else TRUE if self.restartable else stopped
+        return when(heeds, body, (Note(Happening.IGNORED, self.node.path, event),))
 
 
 class Timers:
@@ -133,9 +134,10 @@ class Timers:
     def react(self, node: Node, event: str) -> Body:
         timer = self.timers[node]
         if event == "STOP":
-            return *self._withdraw(node), assign(self.status[node], STOPPED)
-        start = (*(self._withdraw(node) if timer.restartable else ()), *timer.remember_period(), *self._arm(node))
-        return when(timer.restartable_or(self.has(node, STOPPED)), start, (Note(Happening.IGNORED, node.path, event),))
+            body = (*self._withdraw(node), assign(self.status[node], STOPPED))
+        else:
+            body = (*(self._withdraw(node) if timer.restartable else ()), *timer.remember_period(), *self._arm(node))
+        return timer.heeding(event, self.has(node, STOPPED), body)
 
     def take_expiry(self, node: Node) -> Body:
         """A STOP that came after the expiry ends the cycle, but does not withdraw this one EO."""

@@ -176,3 +176,12 @@ def test_a_subapplication_of_a_mapped_application_runs_alone_on_its_resource(fol
     assert len(run(model, root="App.cell")) == 1
     last = run(model, "I", root="App.cell", until="2s")[-1]
     assert (last["time_ms"], last["values"]["r.y"], last["values"]["r.n"]) == (2000, 4, 2)
+
+
+def test_an_open_publisher_keeps_its_channel_until_it_is_closed(folder):
+    blocks = ["tx: PUBLISH_0", "a: SUBSCRIBE_0 QI=1 ID=a", "b: SUBSCRIBE_0 QI=1 ID=b"]
+    events = ["open -> a.INIT", "open -> b.INIT", "open -> tx.INIT", "tx.INITO -> tx.REQ"]
+    pins = {"takes": ["open on name"], "inputs": ["on: BOOL", "name: WSTRING"]}
+    model = composite(folder, "Radio", blocks, events, ["on -> tx.QI", "name -> tx.ID"], **pins)
+    records = run(model, stimuli="open,on,name\n1,1,a\n1,1,b\n1,0,b\n1,1,b\n")
+    assert [it for it in emitted(records) if it.endswith("IND")] == ["a.IND", "a.IND", "b.IND"]
