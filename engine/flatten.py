@@ -12,7 +12,7 @@ from blockwright.engine.system import join
 from blockwright.model.code import Apply, Assign, Const, Expr, Inline, Member, Temp, converted
 from blockwright.model.datatypes import DataType, Structure, Value, default
 from blockwright.model.operators import fold
-from blockwright.model.resolved import Block, End, Nature, Slot
+from blockwright.model.resolved import Block, End, Nature, Slot, Written
 
 
 class Pin(NamedTuple):
@@ -48,6 +48,7 @@ class Node:
     block: Block
     parameters: Mapping[str, Value]
     resource: str
+    written: Written | None = None
     children: list[Node] = field(default_factory=list)
 
     @property
@@ -105,8 +106,8 @@ class Flat:
             return Pin(join(node.path, end.instance), end.pin, is_input=is_source != bool(end.instance))
 
         for child in node.block.children:
-            inner = Node(join(node.path, child.name), child.block, child.parameters, child.resource or node.resource)
-            node.children.append(self._add(inner))
+            path, resource = join(node.path, child.name), child.resource or node.resource
+            node.children.append(self._add(Node(path, child.block, child.parameters, resource, child.written)))
         for wire in node.block.event_wires:
             source, destination = pin(wire.source, True), pin(wire.destination, False)
             self.targets[source].append(destination)

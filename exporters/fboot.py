@@ -12,16 +12,17 @@ from blockwright.engine.flatten import Flat, Node, Pin
 from blockwright.engine.lowering.terms import Terms
 from blockwright.engine.subject import Subject
 from blockwright.model.code import Const
-from blockwright.model.datatypes import Elementary, Family, default
+from blockwright.model.datatypes import Array, Elementary, default
 from blockwright.model.diagnostics import InputError, refusal
-from blockwright.model.resolved import Block, Child, Host, Nature, Service, Signature
+from blockwright.model.resolved import Block, Child, Host, Nature, Service, Signature, Written
 from blockwright.model.values import format_value
 
 SUFFIX = ".fboot"
 
 _EMBEDDED = "EMB_RES"
 _DEFAULT_RESOURCE = f"FORTE_PC.{_EMBEDDED}"
-_UNTYPED_LITERALS = (Family.SIGNED, Family.UNSIGNED, Family.BITS, Family.REAL)
+_PLAIN_NAMES = "Use letters, digits and _."
+_TYPED = re.compile(r"\s*[A-Za-z_][\w:]*#")
 
 
 @dataclass
@@ -56,11 +57,26 @@ def _forte_type(host: Host) -> str:
     return _EMBEDDED if not host.type_name or host.type_name.upper().startswith(f"{_EMBEDDED}_") else host.type_name
 
 
+def _type_of(node: Node) -> str:
+    written = node.written or Written(node.block.name)
+    return f"{written.type_name}_1{written.structure}" if written.structure else written.type_name
+
+
+def _literal(value: Const, written: str, *, typed: bool) -> str:
+    """A pin that can have any type learns it from the literal."""
+    text, datatype = format_value(value.value, value.type), value.type
+    if text.startswith("'"):  # a byte that was written as an escape is one byte, not a letter in UTF-8
+        for code in re.findall(r"\$([89A-Fa-f][0-9A-Fa-f])", written.replace("$$", "")):
+            text = text.replace(chr(int(code, 16)), f"${code}")
+    name = datatype.name if isinstance(datatype, Elementary) else str(datatype)
+    return f"{name}#{text}" if typed and not _TYPED.match(text) else text
+
+
 class Boot:
     """FORTE knows no subapplications, so their blocks are created under their paths, and wired directly."""
 
     def __init__(self, subject: Subject) -> None:
-        root, self._model = subject.root, subject.study.model
+        root, self._model, self._replaces = subject.root, subject.study.model, bool(subject.study.replace)
         start = Terms(subject.study, Flat(root)).start
         if root.nature is not Nature.WIRING:
             if any(pin.instance for pin in start):
@@ -84,6 +100,9 @@ class Boot:
             self.remarks.append(
                 f"The blocks of {', '.join(others)} are left out. Name a device with --root to have all."
             )
+        for path in self.resources:
+            if not re.fullmatch(r"[\w. -]+", path):
+                raise self._refusal(f"A boot file cannot name the resource '{path}'.", _PLAIN_NAMES)
         for node in blocks:
             if node.path in self._hosts:
                 self._add(node)
@@ -99,13 +118,17 @@ class Boot:
 
     def _deployed(self, node: Node) -> Iterator[Node]:
         for child in node.children:
-            yield from self._deployed(child) if child.nature is Nature.WIRING else (child,)
+            is_wiring = child.nature is Nature.WIRING
+            if child.written and is_wiring == bool(child.written.type_name) and self._replaces:
+                message = f"The study replaces {child.path}, and only one of the two is a subapplication."
+                raise self._refusal(message, "Export it with a study that has no [replace].")
+            yield from self._deployed(child) if is_wiring else (child,)
 
     def _name(self, node: Node) -> str:
         """A resource's own blocks have short names in it."""
         name = self._given.get(node.path) or node.path.removeprefix(f"{node.resource}.")
-        if not re.fullmatch(r"[\w.:]+", name + node.block.name, re.ASCII):
-            raise self._refusal(f"FORTE cannot read the name or the type of '{name}'.", "Use letters, digits and _.")
+        if not re.fullmatch(r"[\w.:]+", name + _type_of(node), re.ASCII):
+            raise self._refusal(f"FORTE cannot read the name or the type of '{name}'.", _PLAIN_NAMES)
         return name
 
     def _end(self, pin: Pin) -> str:
@@ -115,19 +138,30 @@ class Boot:
         resource, name = self.resources[self._hosts[node.path]], self._name(node)
         given = node.path in self._given
         if not given and not (node.block.service is Service.RESTART and name.upper() == "START"):  # it brings its own
-            resource.blocks[name] = node.block.name
+            resource.blocks[name] = _type_of(node)
         for pin in node.event_pins(False):
             for target in self._flat.reach(pin):
                 self._wire(pin, target, is_event=True)
         for pin in node.data_pins(True):
-            source, value = self._source(pin), self._setting(pin)
-            if source:
+            if source := self._source(pin):
                 self._wire(source, pin, is_event=False)
-            elif not given and (pin.name in node.parameters or value.value != node.slots[pin.name].initial):
-                text, datatype = format_value(value.value, value.type), value.type
-                untyped = isinstance(datatype, Elementary) and datatype.family in _UNTYPED_LITERALS
-                text = f"{datatype}#{text}" if untyped and pin.name in node.block.signature.generic else text
+            if not given and (text := self._parameter(node, pin)):
                 resource.parameters[f"{name}.{pin.name}"] = text
+
+    def _parameter(self, node: Node, pin: Pin) -> str:
+        """Also of a pin that has a wire: it holds until an event copies the wire."""
+        value, written = self._setting(pin), node.written or Written()
+        text = written.parameters.get(pin.name.lower(), "").strip()
+        if pin.name not in node.parameters and value.value == node.slots[pin.name].initial:
+            if text:
+                self.remarks.append(f"The value of {text} is not known, so {pin.path} is not set.")
+            return ""
+        is_generic = pin.name in node.block.signature.generic and not written.structure
+        typed = bool(_TYPED.match(text)) if written.missing else is_generic
+        if typed and isinstance(value.type, Array):
+            message = f"A boot file cannot give an array to {pin.path}, which can have any type."
+            raise self._refusal(message, "Wire it to a block that holds the array.")
+        return _literal(value, text, typed=typed)
 
     def _setting(self, pin: Pin) -> Const:
         """Nothing drives a subapplication that is the root, so its inputs keep the values that it is given."""

@@ -88,11 +88,22 @@ class Wire:
 
 
 @dataclass(frozen=True, slots=True)
+class Written:
+    """What the file says of an instance, for a deployment: the block that runs may only stand in for it."""
+
+    type_name: str = ""  # with its package, if the instance names one; "" for a subapplication
+    structure: str = ""  # that of a STRUCT_MUX or a STRUCT_DEMUX
+    parameters: Mapping[str, str] = field(default_factory=dict)  # by pin, in lower case
+    missing: bool = False  # its type is, so the types of its pins are guesses
+
+
+@dataclass(frozen=True, slots=True)
 class Child:
     name: str
     block: Block
     parameters: Mapping[str, Value] = field(default_factory=dict)  # each of its pin's type
     resource: str = ""  # "Device.Resource", or "" for that of the enclosing block
+    written: Written | None = None
 
 
 class Nature(StrEnum):

@@ -20,7 +20,7 @@ from blockwright.model.project.generics import whole_face
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.project.networks import MAX_NESTING, network_of
 from blockwright.model.project.wiring import Endpoint, Wiring
-from blockwright.model.resolved import Block, Branch, Child, Deed, End, Nature, Stage, Wire
+from blockwright.model.resolved import Block, Branch, Child, Deed, End, Nature, Stage, Wire, Written
 from blockwright.model.rules import blocks, nesting, networks
 from blockwright.model.st.scope import UNKNOWN
 
@@ -202,7 +202,7 @@ class Assembly:
             block = self.block(face, inner, idle)
         if block.nature is not Nature.STAND_IN and (lacking := _lacking_parameter(wiring, name)):
             block = _stand_in(whole_face(face), f"the value of its parameter {lacking} is not known")
-        return Child(name, block, values, self.resources.get(path, ""))
+        return Child(name, block, values, self.resources.get(path, ""), instance and _written(wiring, instance))
 
     def _is_fed(self, wiring: Wiring, name: str, pin: Pin, path: str, idle: frozenset[str]) -> bool:
         sources = (link.source for link in wiring.arriving.get((name, pin.name, pin.kind), ()) if link.source)
@@ -241,6 +241,20 @@ def parameters(wiring: Wiring, name: str) -> dict[str, Value]:
                 whole = values.get(target.pin.name, target.pin.value)
                 values[target.pin.name] = _with_member(whole, target.members, given.value)
     return values
+
+
+def _written(wiring: Wiring, instance: Instance) -> Written:
+    face = instance_face(wiring.namespace, instance)
+    if face.kind is BlockKind.SUBAPPLICATION:
+        return Written()
+    package, separator, bare = instance.type_name.rpartition("::")
+    declared = face.type_name.rpartition("::")[2]
+    return Written(
+        package + separator + (declared if declared.lower() == bare.lower() else bare),
+        generated.settings_of(instance.attributes).datatype if bare.upper() in generated.STRUCTURE_BLOCKS else "",
+        {parameter.name.lower(): parameter.value for parameter in instance.parameters},
+        face.missing,
+    )
 
 
 def _with_member(whole: Value, members: tuple[int, ...], value: Value) -> Value:

@@ -1,4 +1,5 @@
 import re
+from html import unescape
 
 import pytest
 
@@ -105,3 +106,62 @@ def test_a_mapped_subapplication_as_the_root_keeps_its_resource_and_parameters(t
         'Name="count" Type="E_CTU"',
         'Source="4" Destination="count.PV"',
     ]
+
+
+def settings(text):
+    return {pin: unescape(it) for it, pin in re.findall(r'"WRITE"><Connection Source="(.*)" Destination="(.*)"', text)}
+
+
+@pytest.mark.parametrize(
+    ("block", "given", "written"),
+    [
+        ("F_NOT", "TRUE", "BOOL#TRUE"),
+        ("F_NOT", "BYTE#3", "BYTE#16#03"),
+        ("F_MOVE", "T#1.5s", "T#1s500ms"),
+        ("F_LEN", "'Кот$'s<b>&amp;;#'", "STRING#'Кот$'s<b>&amp;;#'"),
+        ("F_LEN", '"日本$"$N"', 'WSTRING#"日本$"$N"'),
+        ("STRING2STRING", "'$FF$01$$E4ä'", "'$FF$01$$E4ä'"),
+        ("Missing", "INT#0", "INT#0"),
+        ("Missing", "0", "0"),
+    ],
+)
+def test_a_pin_of_any_type_gets_a_typed_literal_and_text_stays_as_it_is(tmp_path, block, given, written):
+    assert settings(boot(application(tmp_path, [f"b: {block} IN={given}"]), tmp_path)) == {"b.IN": written}
+
+
+def test_a_parameter_is_written_although_the_pin_has_a_wire(tmp_path):
+    model = application(tmp_path, ["k: INT2INT", "count: FB_CTU PV=3"], data=["k.OUT -> count.PV"])
+    assert settings(boot(model, tmp_path)) == {"count.PV": "3"}
+
+
+def test_a_parameter_whose_value_is_not_known_is_named(tmp_path):
+    model = application(tmp_path, ["io: Missing Input=board::I1"])
+    assert "board::I1 is not known" in blockwright("export", "fboot", model, "-o", tmp_path / "out.fboot").err
+
+
+def test_the_types_are_those_of_the_model_and_not_the_studys_replacements(tmp_path):
+    model = application(tmp_path, ["a: iec61499::events::E_CTU", "b: e_split", "io: IX"])
+    text = boot(study(model, '[replace]\nIX = "E_SR"'), tmp_path)
+    assert re.findall('Type="(.*)"', text) == ["EMB_RES", "iec61499::events::E_CTU", "E_SPLIT", "IX"]
+    subapplication(tmp_path, "Cell", ["x: E_SR"])
+    outcome = blockwright("export", "fboot", study(model, '[replace]\nIX = "Cell"'), "-o", tmp_path / "out.fboot")
+    assert (outcome.status, "The study replaces io" in outcome.err) == (2, True)
+
+
+def test_a_multiplexer_is_named_after_its_structure(tmp_path):
+    members = '<StructuredType><VarDeclaration Name="x" Type="INT"/></StructuredType>'
+    (tmp_path / "Point.dtp").write_text(f'<DataType Name="Point">{members}</DataType>', encoding="utf-8")
+    model = application(tmp_path, ["mux: STRUCT_MUX x=3", "any: F_MOVE IN=Point#(x:=1)"])
+    attribute = '<Attribute Name="StructuredType" Value="Point"/></FB>'
+    model.write_text(model.read_text(encoding="utf-8").replace("</FB>", attribute, 1), encoding="utf-8")
+    text = boot(model, tmp_path)
+    assert 'Type="STRUCT_MUX_1Point"' in text
+    assert settings(text) == {"mux.x": "3", "any.IN": "Point#(x := 1)"}
+
+
+@pytest.mark.parametrize(("block", "resource"), [("Кот", "R"), ("a&quot;b", "R"), ("a", "R;1"), ("a", "R&lt;")])
+def test_a_name_that_forte_cannot_read_is_refused(tmp_path, block, resource):
+    model = application(tmp_path, [f"{block}: E_SR"], resources={resource: ([block], [])})
+    outcome = blockwright("export", "fboot", model, "-o", tmp_path / "out.fboot")
+    assert (outcome.status, "Use letters, digits and _." in outcome.err) == (2, True)
+    assert not (tmp_path / "out.fboot").exists()
