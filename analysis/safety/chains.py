@@ -12,9 +12,8 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from blockwright.analysis.safety.elimination import EXIT, GAIN, ROUNDING, ROW_ERROR, expected_gain
-
-Number = tuple[float, float]  # with its relative error
+from blockwright.analysis.safety.elimination import EXIT, GAIN, ROUNDING, Number, expected_gain
+from blockwright.analysis.safety.squaring import distribution_after
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,30 +51,19 @@ class Chain:
         value, error = self._reward_at_end(shares)
         return value, worst + error
 
-    def within(self, broken: Collection[int], goal: Collection[int], turns: int) -> tuple[float, float, float]:
-        """The probabilities of `until` in so many transitions and of its opposite, and their relative error."""
-        if self.first in goal or self.first in broken:
-            return float(self.first in goal), float(self.first not in goal), 0.0
+    def within(self, broken: Collection[int], goal: Collection[int], turns: int) -> tuple[Number, Number]:
+        """The probabilities of `until` in so many transitions and of its opposite."""
+        if self.first in goal or self.first not in self._leading_to(goal, broken):
+            return (float(self.first in goal), 0.0), (float(self.first not in goal), 0.0)
         states = sorted(self._reached({*broken, *goal}))
         column = dict.fromkeys(broken, 1) | dict.fromkeys(goal, 0) | {it: at for at, it in enumerate(states, 2)}
-        power = np.zeros((len(states) + 2, len(states) + 2))
-        power[0, 0] = power[1, 1] = 1
+        matrix = np.zeros((len(states) + 2, len(states) + 2))
+        matrix[0, 0] = matrix[1, 1] = 1
         for state in states:
             for to, probability in self.rows[state].items():
-                power[column[state], column[to]] += probability
-        where = np.zeros(len(power))
-        where[column[self.first]] = 1
-        power_error, error = 2 * ROW_ERROR, len(power) * ROUNDING
-        while True:
-            self.poll()
-            power /= power.sum(axis=1, keepdims=True)  # or the rounding of a probability near 1 would add up
-            rounding = (int(np.count_nonzero(power, axis=1).max()) + 1) * ROUNDING
-            power_error += 3 * rounding
-            if turns & 1:
-                where, error = where @ power, error + power_error + len(power) * ROUNDING
-            if not (turns := turns >> 1):
-                return min(1.0, float(where[0])), min(1.0, float(where[1:].sum())), error
-            power, power_error = power @ power, 2 * power_error + rounding
+                matrix[column[state], column[to]] += probability
+        where = distribution_after(matrix, column[self.first], turns, self.poll)
+        return where.total(slice(0, 1)), where.total(slice(1, None))
 
     def _share_in(self, part: set[int], goal: Collection[int]) -> Number:
         ticks = part & self.steps

@@ -18,6 +18,7 @@ ROW_ERROR = 64 * ROUNDING  # of a probability as it is given: a sum of products 
 EXIT, GAIN = -1, -2  # columns beside those of the states
 MOST_DENSE = 4000  # states
 
+Number = tuple[float, float]  # with its relative error
 Rows = dict[int, dict[int, float]]
 
 _MOST_WORK = 30_000_000  # updates of single entries
@@ -28,9 +29,7 @@ class TooLarge(Exception):
     pass
 
 
-def expected_gain(
-    given: Mapping[int, Mapping[int, float]], first: int, poll: Callable[[], None]
-) -> tuple[float, float]:
+def expected_gain(given: Mapping[int, Mapping[int, float]], first: int, poll: Callable[[], None]) -> Number:
     """The gain from the state `first`, and its relative error. Each state must be able to come to the exit.
 
     A row has the probability of each successor and of the exit, and what each visit gains.

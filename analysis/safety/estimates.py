@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
@@ -11,6 +10,7 @@ from blockwright.analysis.budget import Budget, Stopped
 from blockwright.analysis.safety.confidence import interval
 from blockwright.analysis.safety.hazards import hazard_of
 from blockwright.analysis.safety.sampling import sampler
+from blockwright.analysis.safety.thresholds import meets
 from blockwright.analysis.verdicts import Answer, EngineName, Estimate
 from blockwright.engine import formulas as f
 from blockwright.engine.formulas import Atom, Happened, Property
@@ -63,10 +63,9 @@ def _estimated(system: System, asked: Property, budget: Budget) -> Answer:
     told = f"Estimated from {runs:,} random runs with the seed {limits.seed}, of which {hits:,} hit. {stopped}".strip()
     if formula.threshold is None:
         return Answer(high if hits == 0 else low if hits == runs else hits / runs, reason=told, estimate=estimate)
-    meets = {getattr(operator, formula.threshold.op)(end, formula.threshold.value) for end in (low, high)}
-    if len(meets) > 1:
+    if (verdict := meets(formula.threshold, low, high)) is None:
         return Answer(None, reason=f"{told} The threshold lies within the interval, {low:.3g} to {high:.3g}.")
-    return Answer(meets.pop(), reason=told, estimate=estimate)
+    return Answer(verdict, reason=told, estimate=estimate)
 
 
 def _sampled(system: System, hazard: f.Until, budget: Budget) -> tuple[int, int, str]:
@@ -105,6 +104,6 @@ def as_a_last_resort(
     }
     estimates = decide(system, [asked for asked, _ in failed.values()], False, budget)
     return {
-        text: replace(estimate, reason=f"{answer.reason} {estimate.reason}")
+        text: replace(estimate, reason=f"{answer.reason} {estimate.reason.removeprefix(answer.reason).strip()}")
         for (text, (_, answer)), estimate in zip(failed.items(), estimates, strict=True)
     }

@@ -12,7 +12,8 @@ from pathlib import Path
 from blockwright.analysis.budget import MEGABYTE, Budget
 from blockwright.analysis.tools import prism_paths, process
 from blockwright.analysis.tools.asking import answers
-from blockwright.analysis.tools.probabilistic import TOO_LONG, Question, Result, Valuation, ask
+from blockwright.analysis.tools.prism_runs import Valuation
+from blockwright.analysis.tools.probabilistic import TOO_LONG, Question, Result, ask
 from blockwright.analysis.verdicts import Answer
 from blockwright.engine.formulas import Property
 from blockwright.engine.system import System

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from blockwright.analysis.tools.probabilistic import Valuation
+from blockwright.analysis.tools.prism_runs import Valuation
 
 OPTIONS = ("-exportstates", "graph.sta", "-exporttrans", "graph.tra")
 _LISTED = re.compile(r"^(\d+):\(", re.MULTILINE)

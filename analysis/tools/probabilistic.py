@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import pairwise
 from typing import Literal
 
 from blockwright.analysis.budget import MEGABYTE, Budget
 from blockwright.analysis.existential import existential, needs_run
 from blockwright.analysis.safety.hazards import runs_of
-from blockwright.analysis.verdicts import Answer, Run
+from blockwright.analysis.safety.thresholds import complement, meets
+from blockwright.analysis.tools.prism_runs import Valuation, run_along
+from blockwright.analysis.verdicts import Answer
 from blockwright.engine import formulas as f
 from blockwright.engine.formulas import Formula
-from blockwright.engine.passes.assuming import combinations
-from blockwright.engine.passes.flat import Action, Block, Flat
-from blockwright.engine.passes.moves import move_of
-from blockwright.engine.passes.terms import Term, leaves
-from blockwright.engine.steps import Move
 from blockwright.engine.system import fault_chance
 from blockwright.exporters.encoding import Encoding, Inexpressible
 from blockwright.exporters.output import reason
@@ -29,13 +24,13 @@ from blockwright.exporters.prism.model import Model
 from blockwright.exporters.prism.properties import Properties
 from blockwright.model.code import TRUE
 
-Valuation = Mapping[str, int]
-
 TOO_LONG = "The bound is more steps than PRISM's language can count. Choose a longer tick."
 _TRANSITION = 12  # bytes, at the least
 _WORST_ERROR = 1e-3
 _TINY = 1e-290  # nearer to the end of a float's range, a relative error no longer holds
 _MOST_TURNS = (1 << 31) - 1
+_MOST_EXACT_TURNS = 20_000  # a fraction gains digits in each
+_SECOND_TRY = 20.0  # seconds
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +49,6 @@ class Question:
     text: str  # empty if the bound is more than PRISM's language can count
     is_number: bool = False
     turns: int | None = None  # about how many a bounded number looks ahead
-    threshold: float | None = None  # what the number will be compared with
     goal: str | None = None  # a way to a state that satisfies this bears out the result
     sets: Sets | None = None
     rarest: float = 1.0  # of the ways in which a chance of the model can fall
@@ -72,8 +66,11 @@ class Result:
 Solve = Callable[[str, Sequence[Question], Budget], list[Result]]  # given a model's text
 
 
-def ask(solve: Solve, encoding: Encoding, budget: Budget) -> list[Answer]:
-    """Truths get a model whose chances are free choices, so that a path of probability 0 counts as well."""
+def ask(solve: Solve, encoding: Encoding, budget: Budget, exactly: Solve | None = None) -> list[Answer]:
+    """Truths get a model whose chances are free choices, so that a path of probability 0 counts as well.
+
+    A number that is too near its threshold is then given to `exactly`.
+    """
     properties = encoding.request.properties
     found: dict[int, Answer] = {}
     for numbers in (False, True):
@@ -87,15 +84,31 @@ def ask(solve: Solve, encoding: Encoding, budget: Budget) -> list[Answer]:
         questions: dict[int, list[Question]] = {}
         for position, formula in mine.items():
             try:
-                questions[position] = list(_questions(model, formula))
+                questions[position] = list(_questions(model, _as_asked(formula)))
             except Inexpressible as error:
                 found[position] = Answer(None, reason=reason(error), too_large=True)
         asked = [question for group in questions.values() for question in group]
         share = budget if len(found) + len(questions) == len(properties) else budget.share(0.5)
-        results = iter(solve(model.text(), asked, share) if asked else ())
-        for position, group in questions.items():
-            found[position] = _answer(model, mine[position], [next(results) for _ in group])
+        text = model.text()
+        solved = iter(solve(text, asked, share) if asked else ())
+        for position, results in {at: [next(solved) for _ in group] for at, group in questions.items()}.items():
+            formula, question = mine[position], questions[position][0]
+            found[position] = _answer(model, formula, results)
+            if exactly and found[position].result is None and _may_be_exact(formula, question, results[0]):
+                exact = _answer(model, formula, exactly(text, [question], budget.share(0.5, _SECOND_TRY)))
+                found[position] = found[position] if exact.result is None else exact
     return [found[position] for position in range(len(properties))]
+
+
+def _as_asked(formula: Formula) -> Formula:
+    return (complement(formula) if isinstance(formula, f.Measure) else None) or formula
+
+
+def _may_be_exact(formula: Formula, question: Question, rounded: Result) -> bool:
+    """A 0 stays a short fraction, however many the turns."""
+    if not (isinstance(formula, f.Measure) and formula.threshold and question.text) or rounded.value is None:
+        return False
+    return not rounded.value or (question.turns or 0) <= _MOST_EXACT_TURNS
 
 
 def _too_many_faults(encoding: Encoding, budget: Budget) -> str:
@@ -130,7 +143,7 @@ def _questions(model: Model, formula: Formula) -> Iterator[Question]:
     for optimum in optima:
         too_long = sets and sets.turns and sets.turns >= _MOST_TURNS
         text = "" if too_long else properties.line(replace(formula, optimum=optimum, threshold=None))
-        yield Question(text, True, turns, threshold.value if threshold else None, sets=sets, rarest=rarest)
+        yield Question(text, True, turns, sets=sets, rarest=rarest)
 
 
 def _rarer_sides(model: Model) -> list[float]:
@@ -171,27 +184,43 @@ def _answer(model: Model, formula: Formula, results: Sequence[Result]) -> Answer
     if first.value is None or last.value is None:
         return Answer(None, reason=first.remark if first.value is None else last.remark, too_large=True)
     if not isinstance(formula, f.Measure):
-        return Answer(bool(first.value), _run(model, first.path) if first.path else None)
-    first, last = (_with_complement(formula, result) for result in (first, last))
+        return Answer(bool(first.value), run_along(model, first.path) if first.path else None)
+    asked = complement(formula) or formula
+    first, last = (_with_iterated_error(asked, result) for result in (first, last))
     assert first.value is not None and last.value is not None
     error = max(first.error, last.error)
     if error > _WORST_ERROR and (first.iterated or last.iterated):
         return Answer(None, reason="The model is too large for exact arithmetic, and this too rare for iteration.")
+    if error >= 1:
+        return Answer(None, reason="The bound is so many steps that no digit is sure. Choose a longer tick.")
     if first.value != last.value and not _near(first.value, last.value, first.error + last.error):
         return Answer(
             None,
             reason=f"It is between {float(first.value):.6g} and {float(last.value):.6g}, depending on what the "
             "environment chooses. Ask for the least or the greatest, such as Pmin, or give each input a chance.",
         )
-    if formula.threshold is None:
+    if asked.threshold is None:
         return Answer(float(last.value), reason=last.remark, error=max(error, 2.0**-53))
-    limit, told = Fraction(repr(formula.threshold.value)), f"The value is {float(last.value):.12g}."
-    if _near(last.value, limit, error) or (limit < _TINY and _may_have_underflowed(model, formula, last)):
-        return Answer(None, reason=f"{told} That is too near the threshold to tell. {last.remark}")
-    return Answer(getattr(operator, formula.threshold.op)(last.value, limit), reason=f"{told} {last.remark}")
+    value = float(last.value)
+    told = f"{value:.12g}" if asked is formula else _one_less(value)
+    low, high = (value / (1 + error), value / (1 - error)) if error else (last.value, last.value)
+    if _may_have_underflowed(model, asked, last):
+        low, high = 0, _TINY
+    elif last.iterated and not value and isinstance(asked.operand, f.Always):
+        high = error  # of the opposite, which came out as 1
+    verdict = meets(asked.threshold, low, high if isinstance(asked, f.ExpectedTicks) else min(high, 1))
+    doubt = " That is too near the threshold to tell." if verdict is None else ""
+    return Answer(verdict, reason=f"The value is {told}.{doubt} {last.remark}")
 
 
-def _with_complement(measure: f.Measure, result: Result) -> Result:
+def _one_less(value: float) -> str:
+    """With no digit that the subtraction has spoilt."""
+    if 0 < value < 1e-3:
+        return f"1 - {value:.12g}"
+    return "below 0.001" if value > 0.999 else f"{1 - value:.9g}"
+
+
+def _with_iterated_error(measure: f.Measure, result: Result) -> Result:
     """Iteration finds the chance of `G p` as 1 less that of its opposite, whose error may be far larger than it."""
     if not (result.iterated and result.value and isinstance(measure.operand, f.Always)):
         return result
@@ -200,54 +229,3 @@ def _with_complement(measure: f.Measure, result: Result) -> Result:
 
 def _near(a: float | Fraction, b: float | Fraction, error: float) -> bool:
     return abs(float(a) - float(b)) < error * min(abs(float(a)), abs(float(b)))
-
-
-def _run(model: Model, path: Sequence[Valuation]) -> Run | None:
-    """The moves between the system's own states, which are those of turn 0."""
-    turn = model.turn_variable
-    own = [at for at, state in enumerate(path) if (state[turn] == 0 if turn else at >= model.is_sync)]
-    flat, moves = model.encoding.flat, []
-    for start, end in pairwise(own):
-        before, after = (_cells(model, path[at]) for at in (start, end))
-        picked = {
-            term: flat.terms.const(term.type, it.value(path[start + 1])) for term, it in model.inputs.inputs.items()
-        }
-        taken = path[start + 1].get(model.action_variable)
-        actions = flat.actions[taken - 1 : taken] if taken else flat.actions
-        candidates = [move for action in actions for move in _moves(flat, action, before | picked, after)]
-        if not candidates:
-            return None
-        moves.append(candidates[0])
-    return Run(tuple(moves))
-
-
-def _cells(model: Model, state: Valuation) -> dict[Term, Term]:
-    const = model.encoding.flat.terms.const
-    return {
-        term: const(term.type, store.value(state) if store.name in state else store.initial)
-        for term, store in model.stores.items()
-    }
-
-
-def _moves(flat: Flat, action: Action, known: dict[Term, Term], after: Mapping[Term, Term]) -> Iterator[Move | None]:
-    """The move, if the action can lead from the one state to the other. The states do not show which chances struck."""
-    terms, substitute = flat.terms, flat.terms.substitution(known)
-    written = {cell for block in action.blocks for cell in block.written}
-    if substitute(action.guard) is not terms.true or any(known[c] is not after[c] for c in after if c not in written):
-        return
-
-    def arrives(block: Block) -> Term:
-        ways = (
-            terms.all(rule.guard, *(terms.compare("eq", rule.updates.get(c, c), after[c]) for c in block.written))
-            for rule in block.rules
-        )
-        return substitute(terms.any(*ways))
-
-    values = dict(known)
-    for condition in map(arrives, action.blocks):
-        coins = [choice for choice in action.choices if choice.term in leaves([condition], "pick")]
-        fallen = next(combinations(terms, coins, condition), None)
-        if fallen is None:
-            return
-        values |= fallen[0]
-    yield move_of(flat, action, {term: value.value for term, value in values.items()})

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 from blockwright.analysis.budget import Budget, Stopped
 from blockwright.analysis.tools import process
@@ -25,6 +25,9 @@ _HINT = (
     "Install it with: pip install 'stormpy>=2'. Where stormpy is not built, put PRISM on PATH and use --engine prism, "
     "or estimate a bounded probability with --engine estimate."
 )
+
+# "direct" is exact too, but hands a large chain over for elimination.
+Method = Literal["rounded", "direct", "exact"]
 
 
 class _Built(TypedDict):
@@ -42,24 +45,28 @@ def is_installed() -> bool:
 def decide(system: System, properties: Sequence[Property], fairness: bool, budget: Budget) -> list[Answer]:
     if not is_installed():
         raise process.missing("Storm (the Python package stormpy)", _HINT)
-    return answers(PRISM, partial(ask, solve), system, properties, fairness, budget)
+    return answers(PRISM, partial(ask, solve, exactly=_exactly), system, properties, fairness, budget)
 
 
 def solve(model: str, questions: Sequence[Question], budget: Budget) -> list[Result]:
     """Unbounded numbers are tried exactly or by elimination first, and by sound iteration if that takes too long."""
     unbounded = {at: it for at, it in enumerate(questions) if it.is_number and it.turns is None}
-    found = _child(model, unbounded, True, budget.share(0.5))
+    found = _child(model, unbounded, "direct", budget.share(0.5))
     rest = {at: it for at, it in enumerate(questions) if at not in found or found[at].value is None}
     # Iteration may never end, so those whose work is known go first.
-    found |= _child(model, dict(sorted(rest.items(), key=lambda item: item[0] in unbounded)), False, budget)
+    found |= _child(model, dict(sorted(rest.items(), key=lambda item: item[0] in unbounded)), "rounded", budget)
     return [found[position] for position in range(len(questions))]
 
 
-def _child(model: str, questions: dict[int, Question], exact: bool, budget: Budget) -> dict[int, Result]:
+def _exactly(model: str, questions: Sequence[Question], budget: Budget) -> list[Result]:
+    return list(_child(model, dict(enumerate(questions)), "exact", budget).values())
+
+
+def _child(model: str, questions: dict[int, Question], method: Method, budget: Budget) -> dict[int, Result]:
     if not questions:
         return {}
     asked = [asdict(question) for question in questions.values()]
-    job = json.dumps({"exact": exact, "states": budget.limits.states, "too_long": TOO_LONG, "questions": asked})
+    job = json.dumps({"method": method, "states": budget.limits.states, "too_long": TOO_LONG, "questions": asked})
     with process.scratch({"model.prism": model, "job.json": job, "results.json": ""}) as folder:
         # -P keeps this folder, whose modules have the names of checkers, off the child's path.
         command = [sys.executable, "-P", str(Path(__file__).with_name("storm_child.py"))]
@@ -87,8 +94,8 @@ def _from_chain(sets: Sets, built: _Built, budget: Budget) -> Result:
     broken, goal = frozenset(built["broken"]), frozenset(built["goal"])
     try:
         if sets.turns is not None:
-            hit, missed, error = chain.within(broken, goal, sets.turns)
-            value, method = (hit if sets.kind == "until" else missed), "repeated squaring"
+            hit, missed = chain.within(broken, goal, sets.turns)
+            (value, error), method = (hit if sets.kind == "until" else missed), "repeated squaring"
         else:
             solvers = {"never": chain.never, "ticks": chain.ticks_until, "share": chain.share}
             value, error = chain.until(broken, goal) if sets.kind == "until" else solvers[sets.kind](goal)

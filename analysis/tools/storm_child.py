@@ -38,7 +38,6 @@ class Question(TypedDict):
     text: str
     is_number: bool
     turns: int | None
-    threshold: float | None
     goal: str | None
     sets: Sets | None
 
@@ -83,8 +82,9 @@ class Storm:
         state = model.initial_states[0]
         return result.get_value(state) if result.is_quantitative() else result[state]
 
-    def answer(self, question: Question, exact: bool) -> dict[str, object]:
-        if question["sets"] and self._is_better_handed_over(question, exact):
+    def answer(self, question: Question, method: str) -> dict[str, object]:
+        exact = method != "rounded"
+        if method != "exact" and question["sets"] and self._is_better_handed_over(question, exact):
             return {"chain": self._chain(question["sets"])}
         if not question["text"]:
             raise TooLarge(self._too_long)
@@ -97,7 +97,7 @@ class Storm:
             return False
         if turns is None:
             return exact and SMALL < model.nr_transitions <= LARGE
-        stepping, squaring = turns * model.nr_transitions, model.nr_states**3 * math.log2(turns) / 50
+        stepping, squaring = turns * model.nr_transitions, model.nr_states**3 * math.log2(turns) / 16
         return model.nr_states <= MOST_SQUARED and (not question["text"] or stepping > max(squaring, 2e8))
 
     def _chain(self, sets: Sets) -> dict[str, object]:
@@ -120,11 +120,9 @@ class Storm:
             error = LONG_RUN_ERROR if question["text"].startswith("S") else ITERATION_ERROR
             error += self._longest_stay() * (self._widest_row() + 2) * ROUNDING
             remark = "Storm computed it by sound iteration."
-        else:  # sums of products that are not negative: each term adds one rounding error at most
-            error, remark = question["turns"] * (self._widest_row() + 2) * ROUNDING, "Storm computed it step by step."
-        threshold = question["threshold"]
-        if threshold is not None and abs(value - threshold) <= error * threshold:
-            return self._solved(question, exact=True)
+        else:  # sums of products that are not negative: the sum and the probabilities each add a rounding for each term
+            error = question["turns"] * 2 * (self._widest_row() + 1) * ROUNDING
+            remark = "Storm computed it step by step."
         return {"value": float(value), "error": error, "remark": remark, "iterated": question["turns"] is None}
 
     def _widest_row(self) -> int:
@@ -177,7 +175,7 @@ def main() -> None:
     with Path("results.json").open("w", encoding="utf-8") as results:
         for question in job["questions"]:
             try:
-                answer = storm.answer(question, job["exact"])
+                answer = storm.answer(question, job["method"])
             except TooLarge as error:
                 answer = {"value": None, "remark": str(error)}
             except (RuntimeError, stormpy.exceptions.StormError) as error:

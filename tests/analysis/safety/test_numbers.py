@@ -4,8 +4,10 @@ import json
 import math
 import random
 import shutil
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from blockwright.analysis.budget import Budget, Limits
@@ -124,9 +126,45 @@ def test_a_threshold_is_decided_exactly_or_not_at_all(tmp_path):
     plant = sensors(tmp_path, "a", "NOT a", fault("a", 0.1))
     assert numbers(plant, "P<=0.19 [F<=2 failed(a)]", "P<0.19 [F<=2 failed(a)]") == [True, False]
     plant = sensors(tmp_path, "a", "NOT a", fault("a", rate=1e-9))
-    asked = (f"P<={limit} [F<=T#365d failed(a)]" for limit in ("8.75996163e-6", "8.8e-6", "8.7e-6"))
+    asked = (f"P<={limit} [F<=T#365d failed(a)]" for limit in (-math.expm1(-8760e-9), "8.75996164e-6", "8.75996162e-6"))
     near, above, below = numbers(plant, *asked)
     assert "too near the threshold" in near and (above, below) == (True, False)
+
+
+@needs_storm
+def test_twenty_years_of_milliseconds_keep_their_digits(tmp_path):
+    plant = sensors(tmp_path, "ab", "NOT a AND NOT b", *(fault(name, rate=1e-6) for name in "ab"))
+    (found,) = verdicts(plant, f"P=? [F<=T#7300d {DOWN}]")
+    assert [found.result] == close(math.expm1(-7300 * 24e-6) ** 2) and found.error < 1e-11
+
+
+@needs_storm
+def test_a_threshold_near_1_is_judged_by_what_is_missing_to_1(tmp_path):
+    faults = [fault(name, rate=1e-6, repair=1e-9) for name in "ab"]
+    plant = sensors(tmp_path, "ab", "NOT a AND NOT b", *faults)
+    claims = {
+        f"P>=0.999999999999 [G<=T#1h NOT {DOWN}]": True,
+        f"P>=0.9999999999991 [G<=T#1h NOT {DOWN}]": False,
+        f"P>=1 [G<=T#1h NOT {DOWN}]": False,
+        "P>=1 [G<=T#1h a.ok]": True,
+        "P>=1 [G<=T#365d a.ok]": True,
+        f"P<=1 [G<=T#365d NOT {DOWN}]": True,
+        f"P>0.6 [F<=T#1h {DOWN}]": False,
+        f"S>=0.9999999 [NOT {DOWN}]": True,
+        f"S>=0.99999999 [NOT {DOWN}]": False,
+    }
+    assert numbers(plant, *claims) == list(claims.values())
+    plant = sensors(tmp_path, "a", "NOT a AND d", fault("a", 0.1), inputs="d")
+    asked = (f"{it} [G<=2 NOT {DOWN}]" for it in ("Pmax>=1", "Pmin>=0.9", "Pmin>0.9", "P>=0.95", "P<=0.95"))
+    assert numbers(plant, *asked) == [True, True, False, False, False]
+
+
+@needs_storm
+def test_storm_does_not_take_an_underflow_for_zero(tmp_path):
+    plant = sensors(tmp_path, "a", "NOT a", fault("a", 0.5))
+    asked = f"P<=0 [G<=1200 NOT {DOWN}]", f"P>=1 [F<=1200 {DOWN}]", f"P>=1 [F<=3000000000 {DOWN}]"
+    *short, long = numbers(plant, *asked)
+    assert short == [False, False] and "too near" in long
 
 
 @needs_storm
@@ -139,7 +177,7 @@ def test_iteration_states_an_error_that_it_keeps(text, exact):
     rules = f"[] x=0 -> {stay}:(x'=1) + 1-{stay}:(x'=0); [] x=1 -> 0.3:(x'=2) + 0.7:(x'=1);"
     rules += " [] x=2 -> 0.3:(x'=0) + 0.7:true;"
     model = f'mdp module m x:[0..3] init 0; {rules} endmodule rewards "t" true:1; endrewards'
-    found = storm._child(model, {0: Question(text, True)}, False, Budget())[0]
+    found = storm._child(model, {0: Question(text, True)}, "rounded", Budget())[0]
     assert found.value == pytest.approx(exact, rel=found.error) and found.error < 1e-4
 
 
@@ -177,8 +215,27 @@ def test_elimination_agrees_with_fractions_within_its_stated_error(seed):
             for to, it in rows.get(at, {at: 1}).items():
                 after[to] = after.get(to, 0) + mass * it
         where = after
-    hit, missed, error = chain.within({size + 1}, {size}, 11)
-    assert [hit, missed] == pytest.approx([where.get(size, 0), 1 - where.get(size, 0)], rel=error, abs=0)
+    hit = where.get(size, 0)
+    for (value, error), exact in zip(chain.within({size + 1}, {size}, 11), (hit, 1 - hit), strict=True):
+        assert abs(Fraction(value) - exact) <= error * exact and error < 1e-12
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_squaring_agrees_with_long_decimals_within_its_stated_error(seed):
+    rng, size = random.Random(seed), 3 + seed // 2
+    turns = rng.randrange(10**10, 10**12)
+    with localcontext(prec=80):
+        matrix = np.full((size + 1, size + 1), Decimal(0))
+        matrix[size, size] = Decimal(1)
+        for at in range(size):
+            for to in (at + 1, rng.randrange(size)):
+                matrix[at, to] += Decimal(rng.randint(1, 40)).scaleb(-rng.randint(2 if seed % 2 else 11, 16))
+            matrix[at, rng.randrange(at + 1)] += 1 - sum(matrix[at])
+        rows = [{to: float(it) for to, it in enumerate(row) if it} for row in matrix]
+        exact = np.linalg.matrix_power(matrix, turns)[0, size]
+        (value, error), _ = Chain(rows, 0, frozenset(), lambda: None).within((), {size}, turns)
+        assert abs(Decimal(value) / exact - 1) <= min(error, 1e-11)
+    assert error < (1e-2 if seed % 2 else 1e-9)
 
 
 @needs_storm
