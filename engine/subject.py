@@ -11,7 +11,7 @@ from blockwright.model.codes import ignored_by
 from blockwright.model.diagnostics import Diagnostic
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
-from blockwright.model.resolved import Block, Host
+from blockwright.model.resolved import Block, Host, alike
 from blockwright.model.study import Semantics, Study, study_for
 
 
@@ -37,6 +37,11 @@ class Subject:
 
     def under(self, semantics: Semantics) -> Subject:
         return replace(self, study=replace(self.study, semantics=semantics))
+
+    def behaves_as(self, other: Subject) -> bool:
+        """Whether the two differ only in their drawing, their properties and the choice of execution model."""
+        ours, theirs = (replace(it.study, properties=(), semantics=None) for it in (self, other))
+        return ours == theirs and alike(self.root, other.root)
 
 
 def load(

@@ -7,7 +7,7 @@ connection into their wires. Generic pins have the types that their instance's w
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from pathlib import Path
 
@@ -138,6 +138,24 @@ class Block:
     data_wires: tuple[Wire, ...] = ()
     service: Service | None = None
     reason: str = ""
+
+
+def alike(one: Block, other: Block) -> bool:
+    """Whether two blocks say the same, to any depth. `==` asks only whether they are one object."""
+    seen, pairs = set(), [(one, other)]
+    own = [it.name for it in fields(Block) if it.name != "children"]
+    while pairs:
+        ours, theirs = pair = pairs.pop()
+        if ours is theirs or pair in seen:
+            continue
+        seen.add(pair)
+        if len(ours.children) != len(theirs.children) or any(getattr(ours, it) != getattr(theirs, it) for it in own):
+            return False
+        for child, twin in zip(ours.children, theirs.children, strict=True):
+            if child != replace(twin, block=child.block):
+                return False
+            pairs.append((child.block, twin.block))
+    return True
 
 
 @dataclass(frozen=True, slots=True)

@@ -28,14 +28,11 @@ from blockwright.model.wording import plural
 if TYPE_CHECKING:
     from blockwright.editor.window import Window
 
-Basis = tuple[int, Study | None]  # how many edits there have been, and what the study says of the model
-
 
 @dataclass(frozen=True, slots=True)
 class Finding:
     verdict: Verdict
     subject: Subject
-    basis: Basis
 
 
 @dataclass(slots=True)
@@ -45,7 +42,7 @@ class Ledger:
     asked: dict[str, dict[Semantics, Finding]] = field(default_factory=dict)
     health: dict[str, dict[Semantics, Finding]] = field(default_factory=dict)
     summary: str = ""  # of the last check
-    basis: Basis = (0, None)
+    subject: Subject | None = None  # of the same
 
 
 class Checker(QObject):
@@ -65,14 +62,15 @@ class Checker(QObject):
         self.limits = Limits()
         self._application: str | None = None
         self._ledgers: dict[Document | None, Ledger] = {}
-        self._edits = 0
+        self._current: dict[int, tuple[Subject, bool]] = {}  # by id, since the last change
+        self._subject: Subject | InputError | None = None
         self._names: list[Suggestion] | None = None
         self._task: Task | None = None
         self._stop = Event()
         window.pages.current_changed.connect(self._follow_page)
         self.debugger.status_changed.connect(self._follow_toolbar)
-        workspace.document_changed.connect(self._note_edit)
-        workspace.project_changed.connect(self._note_edit)
+        workspace.document_changed.connect(self._refresh)
+        workspace.project_changed.connect(self._refresh)
         workspace.document_closed.connect(self._forget)
 
     @property
@@ -93,12 +91,16 @@ class Checker(QObject):
         assert self.model
         return subject_of(self.workspace.project, self.model, self._study())
 
-    def basis(self) -> Basis:
-        """All that a verdict depends on but its execution model."""
-        with suppress(InputError):
-            if self.model:
-                return self._edits, replace(self._study(), properties=(), semantics=None)
-        return self._edits, None
+    def is_current(self, subject: Subject) -> bool:
+        """Whether what was found in `subject` holds for the model as it is now."""
+        if self._subject is None and self.model:
+            try:
+                self._subject = self.subject()
+            except InputError as error:
+                self._subject = error
+        if id(subject) not in self._current:
+            self._current[id(subject)] = subject, isinstance(now := self._subject, Subject) and now.behaves_as(subject)
+        return self._current[id(subject)][1]
 
     def properties(self) -> list[str]:
         try:
@@ -128,15 +130,8 @@ class Checker(QObject):
             if self.model and self.debugger.semantics_of(self.model) is not self.semantics:
                 self._refresh()
 
-    def _note_edit(self, document: Stored | None = None) -> None:
-        """A study is compared by what it says, so that a new property leaves the others' verdicts standing."""
-        if document is None or self.workspace.studies.model_of(document) is None:
-            self._edits += 1
-        self._refresh()
-
     def _forget(self, closed: Stored) -> None:
         """To close a type without saving it undoes its edits."""
-        self._edits += 1
         if isinstance(closed, Document):
             self._ledgers.pop(closed, None)
         if closed is self.model:
@@ -146,7 +141,7 @@ class Checker(QObject):
         self._refresh()
 
     def _refresh(self) -> None:
-        self._names = None
+        self._names, self._subject, self._current = None, None, {}
         with suppress(InputError):
             self.semantics = self.debugger.semantics_of(self.model) if self.model else Semantics.EVENT
         self.changed.emit()
@@ -165,7 +160,7 @@ class Checker(QObject):
             self.refused.emit(error)
             return
         self._stop = stop = Event()
-        ledger, basis, engine, limits = self.ledger, self.basis(), self.engine, self.limits
+        ledger, engine, limits = self.ledger, self.engine, self.limits
 
         def work(task: Task) -> Mapping[Semantics, Report]:
             from blockwright.analysis.check import check, check_each_model  # numpy is slow to import
@@ -175,7 +170,7 @@ class Checker(QObject):
             return check_each_model(*arguments) if everywhere else {subject.semantics: check(*arguments)}
 
         def take(reports: Mapping[Semantics, Report]) -> None:
-            _record(ledger, subject, basis, reports)
+            _record(ledger, subject, reports)
             self.changed.emit()
             self.decided.emit(not properties)
 
@@ -187,31 +182,32 @@ class Checker(QObject):
     def stop(self) -> None:
         """Ends the search, and keeps what is decided."""
         self._stop.set()
+        self.progressed.emit("Stopping")
 
     def _abandon(self) -> None:
         if self._task:
             self._task.cancel()
 
     def _pass_on(self, _: float, text: str) -> None:
-        self.progressed.emit(f"Checking: {text}")
+        self.progressed.emit(f"{'Stopping' if self._stop.is_set() else 'Checking'}: {text}")
 
     def _finish(self) -> None:
         self._task = None
         self.changed.emit()
 
 
-def _record(ledger: Ledger, subject: Subject, basis: Basis, reports: Mapping[Semantics, Report]) -> None:
+def _record(ledger: Ledger, subject: Subject, reports: Mapping[Semantics, Report]) -> None:
     own = reports[subject.semantics]
     if own.verdicts[0].title:
         ledger.health = {}
     for model, report in reports.items():
+        under = subject.under(model)
         for verdict in report.verdicts:
             book = ledger.health if verdict.title else ledger.asked
-            kept = {key: it for key, it in book.get(verdict.property, {}).items() if it.basis == basis}
-            book[verdict.property] = kept | {model: Finding(verdict, subject.under(model), basis)}
+            book.setdefault(verdict.property, {})[model] = Finding(verdict, under)
     counted = ", ".join(_counts(model, report) for model, report in reports.items())
     remarks = (*subject.remarks, *subject.left_out, *own.remarks)
-    ledger.summary, ledger.basis = " ".join((f"Checked under {counted}.", *remarks)), basis
+    ledger.summary, ledger.subject = " ".join((f"Checked under {counted}.", *remarks)), subject
 
 
 def _counts(model: Semantics, report: Report) -> str:

@@ -13,10 +13,14 @@ from blockwright.editor.checking.checker import Finding
 from blockwright.editor.checking.table import look_of
 from blockwright.editor.theme import icon
 from blockwright.editor.widgets import button, column, label, row, scrolling, surface
+from blockwright.engine.system import Happening
 from blockwright.model.wording import plural
 
+_DEALINGS = (Happening.RECEIVED, Happening.EMITTED)
+_NAMED = 3
 
-def _run_told(verdict: Verdict, trace: Trace) -> str:
+
+def run_told(verdict: Verdict, trace: Trace) -> str:
     last = len(trace.steps) - 1
     kind = "A witness" if verdict.result is True else "A counterexample"
     if trace.loop is None:
@@ -25,9 +29,20 @@ def _run_told(verdict: Verdict, trace: Trace) -> str:
     return f"{kind} has {plural(last, 'step')}, and then {ending}."
 
 
+def _stand_ins_told(trace: Trace) -> str:
+    """A simulation has them answer, so a run in which one does not is puzzling."""
+    names = list(trace.system.stand_ins)
+    involved = {it.instance for step in trace.steps for it in step.notes if it.kind in _DEALINGS}.intersection(names)
+    listed = [name for name in names if name in involved and name]
+    if not listed:
+        return ""
+    more = f" and {len(listed) - _NAMED} more" if len(listed) > _NAMED else ""
+    return f"A check lets a stand-in send anything, or nothing at all: here {', '.join(listed[:_NAMED])}{more}."
+
+
 def _meaning(verdict: Verdict) -> str:
     if verdict.trace:
-        return _run_told(verdict, verdict.trace)
+        return " ".join(filter(None, (run_told(verdict, verdict.trace), _stand_ins_told(verdict.trace))))
     if not isinstance(verdict.result, bool) or verdict.reason:
         return ""
     return "It is proved for this model." if verdict.result else "It is disproved, and there is no run to show for it."

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QProgressBar, QSplitter, QToo
 
 from blockwright.analysis.results import value_text
 from blockwright.editor.checking.checker import Checker, Finding
-from blockwright.editor.checking.details import Details
+from blockwright.editor.checking.details import Details, run_told
 from blockwright.editor.checking.options import ask_limits, engine_choice, remembered_limits
 from blockwright.editor.checking.table import Entry, VerdictTable
 from blockwright.editor.checking.writing import TEMPLATES, PropertyField, instance_shown
@@ -271,17 +271,17 @@ class Properties(QWidget):
     # Verdicts
 
     def _show(self) -> None:
-        checker, basis = self.checker, self.checker.basis()
-        ledger = checker.ledger
-        self.list.fill(checker.properties(), ledger, basis, checker.semantics)
+        checker, ledger = self.checker, self.checker.ledger
+        self.list.fill(checker.properties(), ledger, checker.is_current, checker.semantics)
         self.setEnabled(checker.model is not None)
         for command in self._commands:
             command.setEnabled(checker.model is not None)
         self._go.setVisible(not checker.busy)
         self._stop.setVisible(checker.busy)
         self._bar.setVisible(checker.busy)
-        summary = ledger.summary if ledger.basis == basis else "The model has changed since it was checked."
-        self.status.setText("Checking" if checker.busy else ledger.summary and summary)
+        stale = ledger.subject and not checker.is_current(ledger.subject)
+        summary = "The model has changed since it was checked." if stale else ledger.summary
+        self.status.setText("Checking" if checker.busy else summary)
         self.status.setToolTip(plain_tip(self.status.text()))
         self._explain()
 
@@ -300,7 +300,7 @@ class Properties(QWidget):
     def _finding(self, entry: Entry | None = None) -> Finding | None:
         """By default that of the current cell. None if it is stale."""
         finding = self._recorded(entry or self.list.entry)
-        return finding if finding and finding.basis == self.checker.basis() else None
+        return finding if finding and self.checker.is_current(finding.subject) else None
 
     def _explain(self) -> None:
         if finding := self._finding():
@@ -326,8 +326,9 @@ class Properties(QWidget):
     def _show_run(self) -> None:
         finding, model = self._finding(), self.checker.model
         if finding and model and (trace := finding.verdict.trace):
-            moves, title = [step.move for step in trace.steps[1:]], finding.verdict.property
-            self.checker.debugger.open_run(model, finding.subject, trace.system, moves, title, trace.loop)
+            moves, asked = [step.move for step in trace.steps[1:]], finding.verdict.property
+            title = f"{asked} is {value_text(finding.verdict)}. {run_told(finding.verdict, trace)}"
+            self.checker.debugger.open_run(model, finding.subject, trace.system, moves, title, trace.loop, about=asked)
 
     def _ask_stimuli_file(self) -> None:
         if finding := self._finding():

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QDialog, QHeaderView, QSplitter
 from blockwright.analysis.budget import Budget, Limits, Stopped
 from blockwright.analysis.drawing import reachability
 from blockwright.analysis.query import Match, Query
-from blockwright.editor.checking.checker import Basis, Checker
+from blockwright.editor.checking.checker import Checker
 from blockwright.editor.checking.graph import GraphCanvas, Sketch, sketch
 from blockwright.editor.checking.writing import PropertyField
 from blockwright.editor.dialogs import sentences
@@ -22,8 +22,6 @@ from blockwright.editor.trees import Row, Tree
 from blockwright.editor.widgets import Placeholder, button, column, label, row, surface
 from blockwright.engine.subject import Subject
 from blockwright.model.diagnostics import InputError
-from blockwright.model.files.document import Document
-from blockwright.model.study import Semantics
 from blockwright.model.values import format_value
 from blockwright.model.wording import plural
 
@@ -68,7 +66,7 @@ class StatesWindow(QDialog):
         self.resize(1180, 760)
         self._checker = checker
         self._answer: _Answer | None = None
-        self._asked_of: tuple[Document | None, Semantics, Basis] | None = None
+        self._asked_of: Subject | None = None
         self._task: Task | None = None
         self.where = PropertyField("Where", "All states; or a condition, such as deadlock", checker.names)
         self.shown = PropertyField("Show", "All values; or names, with ; between", checker.names)
@@ -110,11 +108,9 @@ class StatesWindow(QDialog):
             self._task.cancel()
         super().hideEvent(event)
 
-    def _now(self) -> tuple[Document | None, Semantics, Basis]:
-        return self._checker.model, self._checker.semantics, self._checker.basis()
-
     def _follow(self) -> None:
-        if self._asked_of not in (None, self._now()):
+        asked, checker = self._asked_of, self._checker
+        if asked and not (asked.semantics is checker.semantics and checker.is_current(asked)):
             self._clear("The model has changed. Press Find to list its states again.")
 
     def _clear(self, why: str) -> None:
@@ -138,7 +134,7 @@ class StatesWindow(QDialog):
         except InputError as error:
             self._refuse(error)
             return
-        self._asked_of = self._now()
+        self._asked_of = subject
         show = [name.strip() for name in self.shown.text().split(";") if name.strip()]
         work = partial(_answer, subject, self.where.text().strip() or "TRUE", show, checker.limits)
         self._task = checker.window.runner.start("Listing the states", work, self._take, self._refuse)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt, Signal, SignalInstance
@@ -11,11 +11,14 @@ from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionView
 
 from blockwright.analysis.results import precision_text, value_text
 from blockwright.analysis.verdicts import Verdict
-from blockwright.editor.checking.checker import Basis, Finding, Ledger
+from blockwright.editor.checking.checker import Finding, Ledger
 from blockwright.editor.theme import code_font, icon, theme, ui_font
 from blockwright.editor.trees import Row, Tree
 from blockwright.editor.widgets import plain_tip
+from blockwright.engine.subject import Subject
 from blockwright.model.study import Semantics
+
+Currency = Callable[[Subject], bool]  # whether what was found in it still holds
 
 STALE, UNCHECKED = "stale", "not checked"
 _MODELS = list(Semantics)
@@ -135,47 +138,54 @@ class VerdictTable(Tree[Entry]):
         if item := next((each for each in self.rows() if entry and each.value == entry), None):
             self.setCurrentItem(item, position)
 
-    def fill(self, properties: list[str], ledger: Ledger, basis: Basis, semantics: Semantics) -> None:
+    def fill(self, properties: list[str], ledger: Ledger, is_current: Currency, semantics: Semantics) -> None:
         chosen, position, scrolled = self.entry, self.currentColumn(), self.verticalScrollBar().value()
         position = max(position, 0) if semantics is self._semantics else 0
         self._semantics = semantics
         self.blockSignals(True)
         self.clear()
         books = [*(ledger.asked.get(text, {}) for text in properties), *ledger.health.values()]
-        shown = {semantics, *(model for book in books for model, it in book.items() if it.basis == basis)}
+        shown = {semantics, *(model for book in books for model, it in book.items() if is_current(it.subject))}
         for number, model in enumerate(_MODELS, 1):
             self.setColumnHidden(number, model not in shown)
         for text in dict.fromkeys(properties):
-            self._add(None, Entry(text), text, ledger.asked.get(text, {}), basis).setFont(0, code_font(12))
+            self._add(None, Entry(text), text, ledger.asked.get(text, {}), is_current).setFont(0, code_font(12))
         if ledger.health:
-            self._add_health(ledger.health, basis)
+            self._add_health(ledger.health, is_current)
         self.choose(chosen, position)
         self.blockSignals(False)
         self.verticalScrollBar().setValue(scrolled)
 
-    def _add_health(self, health: Mapping[str, Mapping[Semantics, Finding]], basis: Basis) -> None:
+    def _add_health(self, health: Mapping[str, Mapping[Semantics, Finding]], is_current: Currency) -> None:
         """Only what is not in order is listed."""
         findings = [(text, model, it) for text, book in health.items() for model, it in book.items()]
         faulty = [(text, it) for text, _, it in findings if it.verdict.result is not True]
         _, model, first = findings[0]
         title = f"Health check under {model}: {len(findings) - len(faulty)} of {len(findings)} passed"
-        heading = self.add(None, None, icon("heart-pulse", "muted"), title + " (stale)" * (first.basis != basis))
+        heading = self.add(
+            None, None, icon("heart-pulse", "muted"), title + " (stale)" * (not is_current(first.subject))
+        )
         heading.setFont(0, ui_font(12, bold=True))
         heading.setFirstColumnSpanned(True)
         heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
         for text, finding in faulty:
-            self._add(heading, Entry(text, of_health=True), finding.verdict.title, health[text], basis)
+            self._add(heading, Entry(text, of_health=True), finding.verdict.title, health[text], is_current)
         heading.setExpanded(True)
 
     def _add(
-        self, parent: QTreeWidgetItem | None, entry: Entry, title: str, book: Mapping[Semantics, Finding], basis: Basis
+        self,
+        parent: QTreeWidgetItem | None,
+        entry: Entry,
+        title: str,
+        book: Mapping[Semantics, Finding],
+        is_current: Currency,
     ) -> Row[Entry]:
         item = self.add(parent, entry, icon(*_UNCHECKED_LOOK[:2]), title, tip=entry.property)
         for position, model in enumerate(_MODELS, 1):
             finding = book.get(model)
             if finding is None:
                 text, look = UNCHECKED, _UNCHECKED_LOOK
-            elif finding.basis != basis:
+            elif not is_current(finding.subject):
                 text, look = STALE, _STALE_LOOK
             else:
                 verdict = finding.verdict

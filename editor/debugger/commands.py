@@ -131,7 +131,9 @@ class Commands(QObject):
             of = f" of {session.last:,}" if session.step.number < session.last else ""
             time = format_duration(session.simulator.time).removeprefix("T#")
             notice = debugger.stale and f"⚠ Out of date. {debugger.stale}"
-            text = " · ".join(filter(None, (f"Step {session.step.number:,}{of}", time, notice or debugger.notice)))
+            elsewhere = "" if debugger.model is run.model else run.model.title
+            parts = elsewhere, f"Step {session.step.number:,}{of}", time, notice or debugger.notice
+            text = " · ".join(filter(None, parts))
             self._back.setEnabled(session.step.number > 0)
         self.status.setText(text)
         self.status.setToolTip(plain_tip(text))

@@ -18,7 +18,7 @@ from blockwright.editor.runner import Task
 from blockwright.editor.widgets import make_action
 from blockwright.editor.workspace import explain
 from blockwright.engine.debug.breakpoints import Breakpoint
-from blockwright.engine.debug.channels import telling_first
+from blockwright.engine.debug.channels import named_in, telling_first
 from blockwright.engine.debug.outline import Outline
 from blockwright.engine.debug.session import Session
 from blockwright.engine.flatten import Flat
@@ -39,6 +39,7 @@ Result = TypeVar("Result")
 
 _PAUSE_BEFORE_REPLAY_MS = 300
 _FIRST_PLOTS = 5
+_BUSY = "The run is busy."
 _FEW_BLOCKS, _FEW_STEPS = 60, 2000  # up to here work is done at once, and beyond on a thread
 
 
@@ -115,13 +116,20 @@ class Debugger(QObject):
         moves: Iterable[Move | None],
         title: str,
         loop: int | None = None,
+        about: str = "",
     ) -> None:
-        """Shows a run of a checker's system at its last step. A stimulus or an edit replays it in the simulator."""
+        """Shows a run of a checker's system at its last step. A stimulus or an edit replays it in the simulator.
+
+        What the text `about` names is plotted first.
+        """
 
         def show(session: Session) -> None:
             session.seek(session.last)
             self._prefer(model, subject.semantics)
-            self._adopt(model, session, title, loop)
+            run = self._adopt(model, session, title, loop)
+            named = [channel.name for channel in named_in(system, about)]
+            run.setup.plotted = list(dict.fromkeys([*named, *(run.setup.plotted or ())]))
+            self.setup_changed.emit()
             self.opened.emit()
 
         self.stop()
@@ -252,13 +260,13 @@ class Debugger(QObject):
         return subject_of(self.workspace.project, model, study)
 
     def _adopt(self, model: Document, session: Session, title: str = "", loop: int | None = None) -> Run:
-        setup, outline = self.setup_of(model), Outline(session)
-        if not setup.plotted:
-            ranked = telling_first(session.system, " ".join(session.subject.study.properties))
+        setup, outline, places = self.setup_of(model), Outline(session), Places(self.workspace, model, session.subject)
+        if not any(map(outline.channel_named, setup.plotted or ())):  # another root has other names
+            page = self.window.pages.current
+            shown = places.instance_at(page.trail) if page else None
+            ranked = telling_first(session.system, " ".join(session.subject.study.properties), shown or "")
             setup.plotted = [channel.name for channel in ranked[:_FIRST_PLOTS]]
-        self._run = run = Run(
-            model, session, setup, outline, Places(self.workspace, model, session.subject), title, loop
-        )
+        self._run = run = Run(model, session, setup, outline, places, title, loop)
         self._outdated, self.stale = False, ""
         self._arm(run)
         self.replaced.emit()
@@ -271,13 +279,17 @@ class Debugger(QObject):
             self._outdated = True
             self._replay_soon.start()
 
-    def _replay(self, command: Callable[[Run], object] | None = None) -> None:
-        """Brings the run up to date with the model. While that has errors, the run stays as it was."""
+    def _replay(self, command: Callable[[Run], object] | None = None, *, freed: bool = False) -> None:
+        """Brings the run up to date with the model. While that has errors, the run stays as it was.
+
+        A checker's run stays too while the model behaves as it did, unless it is to be `freed` for a stimulus.
+        """
         self._replay_soon.stop()
         if self.busy:
             self._replay_soon.start()
         if not (old := self.run):
             return
+        self._outdated |= freed and old.session.fixed
         if not self._outdated:
             if command:
                 command(old)
@@ -299,6 +311,12 @@ class Debugger(QObject):
             self._fail("Replaying", error)
             if command:
                 self.window.report("The model cannot run", error)
+            return
+        shown = old.session.subject
+        if old.session.fixed and not freed and subject.semantics is shown.semantics and subject.behaves_as(shown):
+            run = self._adopt(old.model, old.session, old.title, old.loop)
+            if command:
+                command(run)
         else:
             self.work("Replaying the run", lambda: old.session.replayed_on(subject), adopt)
 
@@ -325,9 +343,10 @@ class Debugger(QObject):
             self.moved.emit()
             self.tell("")
 
-        if run := self.run:
-            self._outdated |= run.session.fixed
-            self._replay(apply)
+        if self.run:
+            self._replay(apply, freed=True)
+        elif self.busy:
+            self.workspace.refuse(_BUSY)
 
     def fire(self, path: str) -> None:
         self.give(path, True)
@@ -335,7 +354,7 @@ class Debugger(QObject):
     def set_value(self, path: str, text: str, *, hold: bool = False) -> str:
         """Returns why the text is no value for it, or ""."""
         if not (run := self.run):
-            return "The run is busy."
+            return _BUSY
         try:
             value = parse_value(text, run.session.settable[path])
         except ValueError as error:
@@ -356,7 +375,7 @@ class Debugger(QObject):
     def set_breakpoint(self, point: Breakpoint, enabled: bool | None) -> str:
         """None removes it. Returns why it cannot be set, or ""."""
         if not (run := self.run):
-            return "The run is busy."
+            return _BUSY
         if enabled is None:
             run.setup.breakpoints.pop(point, None)
         else:

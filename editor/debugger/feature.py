@@ -124,11 +124,13 @@ class Docks(QObject):
         self._window.show_dock(self._why_dock)
 
     def _count_incidents(self, count: int) -> None:
-        """The panel appears behind the plots, with the number in its tab."""
+        """The panel appears behind the one on show, with the number in its tab."""
         self._incidents_dock.setWindowTitle(f"Incidents ({count:,})" if count else "Incidents")
         if count and self._incidents_dock.isHidden():
+            beside = (self._plots_dock, *self._window.tabifiedDockWidgets(self._plots_dock))
+            in_front = next((dock for dock in beside if not dock.visibleRegion().isEmpty()), self._plots_dock)
             self._incidents_dock.show()
-            self._plots_dock.raise_()
+            in_front.raise_()
 
 
 def _keep_in_view(canvas: Canvas) -> None:

@@ -36,6 +36,7 @@ class NextList(Tree[int]):
         self._shown: object = None
         self.setRootIsDecorated(False)
         self.setAccessibleName("What comes next")
+        self.setTextElideMode(Qt.TextElideMode.ElideLeft)  # a path ends with what tells it from the others
         Placeholder(self, "No event is waiting.")
         self.itemClicked.connect(self._choose)
         debugger.moved.connect(self._update)

@@ -131,7 +131,7 @@ class Player(QObject):
         if notice or (halt and self._grain):
             self._timer.stop()
         if halt and not (notice or halt.arrived) and session.is_idle():
-            notice = "At rest: fire an event to go on."  # a run that plays goes on by itself when one comes
+            notice = "At rest: double-click an event pin to fire it."  # a run that plays then goes on by itself
         if self.playing and not notice and math.isinf(self.speed):
             notice = session.leaper.remark
         if moved:

@@ -90,18 +90,30 @@ def is_inner_input(channel: Channel, system: System) -> bool:
     return bool(pin and pin.is_input and pin.instance)
 
 
-def telling_first(system: System, mentioned: str = "") -> list[Channel]:
-    """All channels: those that a text such as the study's properties names, their blocks' others, the outermost."""
-    words = set(re.findall(r"[\w.]*\w@?|@", mentioned.lower()))
-    found = channels(system)
-    near = {channel.instance for channel in found if channel.name.lower() in words}
+def named_in(system: System, text: str) -> list[Channel]:
+    words = set(re.findall(r"[\w.]*\w@?|@", text.lower()))
+    return [channel for channel in channels(system) if channel.name.lower() in words]
+
+
+def telling_first(system: System, mentioned: str = "", inside: str = "") -> list[Channel]:
+    """All channels: those that a text such as the study's properties names, their blocks' others, the outermost.
+
+    Where it names none, those `inside` an instance come first.
+    """
+    found, named = channels(system), set(named_in(system, mentioned))
+    near = {it.instance for it in named or found if named or (inside and f"{it.instance}.".startswith(f"{inside}."))}
     counts: defaultdict[tuple[Shape, bool], count[int]] = defaultdict(count)
     # Among equals the shapes take turns, so that the first few are not all of a kind.
     turns = {it: next(counts[it.shape, it.instance in near]) for it in found if not is_inner_input(it, system)}
 
     def rank(channel: Channel) -> tuple[bool, bool, bool, int, int]:
         depth = channel.instance.count(".") + bool(channel.instance)
-        named, repeats = channel.name.lower() in words, is_inner_input(channel, system)
-        return not named, repeats, channel.instance not in near, depth, turns.get(channel, 0)
+        return (
+            channel not in named,
+            is_inner_input(channel, system),
+            channel.instance not in near,
+            depth,
+            turns.get(channel, 0),
+        )
 
     return sorted(found, key=rank)

@@ -265,10 +265,11 @@ class Session:
     def waiting(self) -> list[tuple[str, str]]:
         """The events that have not been taken yet, each with where it waits, oldest first in a queue."""
         found: list[tuple[str, str]] = []
+        several = sum(variable.role is Role.QUEUE for variable in self.system.variables) > 1
         for variable, value in zip(self.system.variables, self._seen(), strict=True):
             name, _, kind = variable.name.partition("#")
             if variable.role is Role.QUEUE and isinstance(value, tuple):
-                found += ((variable.labels[it], name or "queue") for it in value if isinstance(it, int))
+                found += ((variable.labels[it], (several and name) or "queue") for it in value if isinstance(it, int))
             elif variable.role is Role.FLAG and value and kind != "unread" and isinstance(value, int):
                 found.append((f"{name}.{variable.labels[value]}".lstrip(".") if variable.labels else name, "flag"))
             elif variable.role is Role.EVENT and value:
@@ -278,8 +279,11 @@ class Session:
         return [*found, *((path, "next tick") for path, held in controls if held and offered.get(held[0].name))]
 
     def rows(self) -> list[Row]:
-        """The stimuli that give this run."""
-        return self._transcript(self.last)[0]
+        """The stimuli that give this run, with those given since its last step."""
+        pending = (
+            Row(it.values, tick=self.last + 1) if self._sync else replace(it, after=self.last) for it in self._given
+        )
+        return [*self._transcript(self.last)[0], *pending]
 
     def _transcript(self, last: int) -> tuple[list[Row], int | None]:
         """The stimuli up to a step, and how many steps a run takes for them, if that is known."""

@@ -10,12 +10,14 @@ from itertools import groupby, islice
 from blockwright.engine.debug.session import Session
 from blockwright.engine.flatten import Flat, Pin
 from blockwright.engine.interpreter import Interpreter
+from blockwright.engine.lowering.timers import TIMERS
 from blockwright.engine.lowering.triggers import wire_triggers
 from blockwright.engine.printing import show
 from blockwright.engine.steps import Step
 from blockwright.engine.system import Edge, Happening, Machine, Note, Part, Role, join
 from blockwright.engine.walk import Rewriter, root_of, walk
 from blockwright.model.code import Apply, Assign, Body, Expr, Place, Stmt, Var
+from blockwright.model.resolved import Service
 from blockwright.model.values import format_value
 
 _LINKS = 12  # a chain of events can be as long as the run
@@ -89,7 +91,7 @@ class Explainer:
             how = f"It follows from {self._reads(value, now)}." if self._reads(value, now) else "It is a constant here."
             return [*reasons, Reason(number, how)]
         if variable.name != path:
-            reasons.append(Reason(number, f"It is wired to {variable.name}."))
+            reasons.append(Reason(number, f"It is wired to {variable.name.partition('#')[0]}."))
         while found := self._last_write(variable.name, number):
             step, assignment = found
             if assignment is None:
@@ -160,6 +162,31 @@ class Explainer:
                 return
             yield Reason(cause[0].number, f"{cause[1].path} sent the event to {join(instance, taken[0])}.")
             step, instance = cause[0], cause[1].instance
+            if prompt := self._prompt(step, cause[1]):
+                step, taker = prompt
+                how = "received what {} published" if taker != instance else "was started, and later expired"
+                yield Reason(step.number, f"{instance} {how.format(taker)}.")
+                instance = taker
+
+    def _prompt(self, step: Step, sent: Pin) -> tuple[Step, str] | None:
+        """Where an event with no wire behind it began: the step that started a timer, or in which a block published."""
+        nodes, service = self._flat.nodes, self._flat.nodes[sent.instance].block.service
+
+        def channel(instance: str, at: Step) -> str:
+            return self._value(self._system.signals[join(instance, "ID")].value, at)
+
+        def prompts(note: Note, at: Step) -> bool:
+            if service in TIMERS:
+                return note.path == join(sent.instance, "START") and note.path not in at.paths(Happening.IGNORED)
+            publishes = nodes[note.instance].block.service is Service.PUBLISH and note.detail == "REQ"
+            return publishes and channel(note.instance, at) == channel(sent.instance, step)
+
+        if not step.number or not (service in TIMERS or (service, sent.name) == (Service.SUBSCRIBE, "IND")):
+            return None
+        taken = (
+            (at, it) for at in self._backwards(step.number - 1) for it in at.notes if it.kind is Happening.RECEIVED
+        )
+        return next(((at, note.instance) for at, note in taken if prompts(note, at)), None)
 
     def _origins(self, pin: Pin, passed: tuple[Pin, ...] = ()) -> Iterator[Pin]:
         for origin in self._flat.origins.get(pin, ()):

@@ -14,7 +14,7 @@ from blockwright.engine.traces.records import Recorder
 from blockwright.model.study import Semantics
 from blockwright.resources import EXAMPLES
 from support.cli import blockwright
-from support.models import application, basic, composite, study
+from support.models import application, basic, composite, run, study
 
 BOILER = EXAMPLES / "boiler" / "Boiler.fbt"
 
@@ -193,3 +193,32 @@ def test_why_tells_a_repeated_transition_once():
     session.run(11)
     heating = [it for it in texts(Explainer(session).why_value("controller.valveCtl")) if "HEATING -> HEATING" in it[1]]
     assert heating == [(10, "cylinder took <1> HEATING -> HEATING on 1. It did so 8 more times, back to step 2.")]
+
+
+@pytest.mark.parametrize("semantics", list(Semantics))
+def test_stimuli_given_since_the_last_step_are_saved_too(folder, semantics):
+    model = application(folder, ["a: Relay"])
+    session = Session(load(model, semantics=semantics))
+    session.give("a.EI")
+    session.forward()
+    session.give("a.n", 40)
+    session.give("a.EI")
+    assert run(model, stimuli=session.stimuli(), semantics=semantics)[-1]["values"]["a.n"] == 41
+
+
+@pytest.mark.parametrize("semantics", list(Semantics))
+def test_why_goes_on_through_a_message_and_a_timer(folder, semantics):
+    blocks = ["go: E_SPLIT", "d: E_DELAY DT=T#5ms", "tx: PUBLISH_0 QI=1 ID=a", "rx: SUBSCRIBE_0 QI=1 ID=a", "r: Relay"]
+    wires = ["go.EO1 -> d.START", "go.EO2 -> tx.INIT", "go.EO2 -> rx.INIT", "d.EO -> tx.REQ", "rx.IND -> r.EI"]
+    session = Session(load(application(folder, blocks, wires), semantics=semantics))
+    session.give("go.EI")
+    session.run(60)
+    told = [it.text for it in Explainer(session).why_value("r.n")]
+    assert [it for it in told if " took " not in it][2:] == [
+        "rx.IND sent the event to r.EI.",
+        "rx received what tx published.",
+        "d.EO sent the event to tx.REQ.",
+        "d was started, and later expired.",
+        "go.EO1 sent the event to d.START.",
+        "go.EI came from outside.",
+    ]

@@ -193,4 +193,8 @@ class Sheet(QGraphicsWidget):
             painter.fillRect(stretch, faded(self.colors.warning, 0.1))
             painter.setFont(font(11, italic=True))
             painter.setPen(self.colors.warning)
-            painter.drawText(stretch.adjusted(4, 0, -4, -2), Qt.AlignmentFlag.AlignBottom, "repeats for ever")
+            text = "stays for ever" if self.loop == self.last else "repeats for ever"
+            room = stretch.adjusted(4, 0, -4, -2)
+            if room.width() < painter.fontMetrics().horizontalAdvance(text) and not stretch.isEmpty():
+                room.setCoords(stretch.right() + 4, room.top(), field.right(), room.bottom())
+            painter.drawText(room, Qt.AlignmentFlag.AlignBottom, text)

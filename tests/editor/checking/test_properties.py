@@ -8,11 +8,12 @@ from PySide6.QtWidgets import QApplication, QSpinBox
 from blockwright.editor.checking.panel import Properties
 from blockwright.editor.checking.writing import instance_shown
 from blockwright.editor.debugger.commands import Commands
-from blockwright.editor.debugger.feature import debugger_of
+from blockwright.editor.debugger.feature import Docks, debugger_of
 from blockwright.editor.view import MenuContext
 from blockwright.editor.widgets import popup_menu
-from blockwright.model.edits import networks, texts
-from support.checking import TWO_ALU, counter, gate
+from blockwright.model.edits import general, networks, texts
+from blockwright.model.elements import Point
+from support.checking import TWO_ALU, counter, gate, latch
 from support.editor import (
     answer,
     click,
@@ -33,7 +34,7 @@ from support.editor import (
     trigger,
     type_text,
 )
-from support.models import run
+from support.models import composite, run
 from support.tools import needs_prolog, needs_storm
 
 REACHED, SAFE, ALIVE = "AG NOT controller@OPENED", "AG NOT controller@ALARM", "AG NOT deadlock"
@@ -313,3 +314,67 @@ def test_a_query_lists_its_states_until_the_model_changes(window, alus, checked,
     fill(states.where, "alu3@s0 \n")
     settled(alus)
     assert "alu3" in states.status.text()
+
+
+@pytest.fixture
+def counting(window, tmp_path):
+    """With no study yet, and a property that is false."""
+    wires = ["go -> split.EI", "split.EO1 -> count.CU", "split.EO2 -> count.CU"]
+    panel = panel_on(window, composite(tmp_path, "Twice", ["split: E_SPLIT", "count: E_CTU"], wires, takes=["go"]))
+    enter(panel, "AG count.CV < 2")
+    return panel
+
+
+def test_a_verdict_and_its_run_outlive_all_that_changes_no_behaviour(qtbot, window, counting, checked, tmp_path):
+    debugger, root, shown = debugger_of(window), window.pages.root, {"AG count.CV < 2": "false"}
+    assert checked(counting) == shown
+    press_button(counting, "Show Run")
+    session = session_of(qtbot, window)
+    window.activateWindow()
+    press_keys("Ctrl+S")
+    assert (tmp_path / "Twice.toml").exists()
+    window.workspace.apply(general.move(root, {root.content.network.instances[0]: Point(40, 400)}))
+    window.workspace.close(window.workspace.open(latch(tmp_path)))
+    press_keys("F7", "F8")
+    assert (verdicts(counting), debugger.run.session) == (shown, session)
+    assert debugger.run.title.startswith("AG count.CV < 2 is false. A counterexample has")
+    window.workspace.apply(networks.set_parameter(root, root.content.network.instances[1], "PV", "5"))
+    assert verdicts(counting) == {"AG count.CV < 2": "stale"}
+    qtbot.waitUntil(lambda: debugger.run is not None and not debugger.run.session.fixed)
+    press_keys("Ctrl+Z")
+    assert verdicts(counting) == shown
+
+
+def test_a_verdict_on_an_edited_type_is_stale_once_the_edit_is_discarded(window, panel, boiler, checked):
+    valve = window.workspace.open(boiler / "Valve.fbt")
+    window.workspace.apply(general.delete(valve, [valve.content.chart.transitions[-1]]))
+    enter(panel, SAFE)
+    assert checked(panel)[SAFE] != "stale"
+    window.workspace.close(valve)
+    assert verdicts(panel) == {SAFE: "stale"}
+
+
+def test_a_counterexample_plots_what_its_property_names(qtbot, window, counting, checked):
+    debugger = debugger_of(window)
+    debugger.setup_of(window.pages.root).plotted = ["split@"]
+    checked(counting)
+    press_button(counting, "Show Run")
+    session_of(qtbot, window)
+    assert [lane.channel.name for lane in window.findChild(Docks).plots.plot.sheet.lanes] == ["count.CV", "split@"]
+
+
+def test_the_first_incident_leaves_the_panel_in_front(qtbot, window, counting):
+    debugger = debugger_of(window)
+    debugger.then(lambda run: (run.session.give("go"), run.session.run(9)))
+    window.show_dock(counting.parentWidget())
+    pick(window.findChild(Commands).semantics, "interleaved")
+    qtbot.waitUntil(lambda: not window.findChild(Docks).incidents.parentWidget().isHidden())
+    qtbot.waitUntil(lambda: not counting.visibleRegion().isEmpty())
+
+
+def test_a_run_in_which_a_stand_in_does_not_answer_says_so(window, tmp_path, checked):
+    model = composite(tmp_path, "Top", ["io: QX", "on: E_SR"], ["go -> io.REQ", "io.CNF -> on.S"], takes=["go"])
+    panel = panel_on(window, model)
+    enter(panel, "AG (io.REQ -> AF on.Q)")
+    checked(panel)
+    assert "or nothing at all: here io." in panel.details.text.text()

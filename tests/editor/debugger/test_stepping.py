@@ -1,3 +1,4 @@
+import re
 import time
 
 import pytest
@@ -14,7 +15,7 @@ from support import canvas
 from support.charts import arrow, door, state
 from support.debugging import Bench, example, texts
 from support.editor import click, dialog, dialogs, drag, item_centre, press_keys, trigger, type_text
-from support.models import application, basic, composite, run, study
+from support.models import application, basic, composite, run, study, subapplication
 
 
 @pytest.fixture
@@ -364,3 +365,20 @@ def test_a_loop_that_does_not_end_stops_the_run_once(window, tmp_path, qtbot):
     qtbot.waitUntil(lambda: bool(dialogs(window)))
     assert not bench.debugger.player.playing and len(dialogs(window)) == 1
     assert (bench.session.value("n"), bench.session.value("m")) == (2, 0)
+
+
+def test_the_first_plots_are_of_the_place_on_show_and_another_root_gets_its_own(window, tmp_path, qtbot):
+    subapplication(tmp_path, "Cell", ["count: E_CTU", "latch: E_SR"])
+    bench = Bench(window, application(tmp_path, ["first: Cell", "second: Cell"]))
+    bench.workspace.show_instance(bench.document, ["App", "second"])
+    bench.step()
+    assert {lane.channel.name.partition(".")[0] for lane in bench.plot.sheet.lanes} == {"second"}
+    bench.workspace.apply(set_key(bench.workspace.studies.text(bench.document), ("root",), "App.second"))
+    bench.step()
+    assert {re.split("[.@]", lane.channel.name)[0] for lane in bench.plot.sheet.lanes} == {"count", "latch"}
+
+
+def test_the_toolbar_names_a_run_in_which_the_page_has_no_part(doors, tmp_path):
+    other = doors.workspace.open(composite(tmp_path, "Other", ["latch: E_SR"]))
+    doors.workspace.reveal(other)
+    assert doors.status.startswith("Door.fbt · Step 1")
