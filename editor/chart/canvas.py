@@ -42,6 +42,7 @@ class MachineCanvas(Canvas):
         self._rim_handle: QPointF | None = None
         self._on_tab: Callable[[], None] | None = None
         self._edited: Part | None = None
+        self._just_drawn: ArrowItem | None = None
         machine.redrawn.connect(self._drop_orphaned_editor)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
 
@@ -86,6 +87,7 @@ class MachineCanvas(Canvas):
     def draw_arrow(self, source: StateItem, destination: StateItem | Box, via: complex) -> None:
         """Then asks for what the drag could not say: a new state's name, and the condition."""
         if arrow := self.add_arrow(source, destination, via):
+            self._just_drawn = arrow
             if isinstance(destination, Box):
                 self.edit(arrow.destination)
                 self._on_tab = partial(self.edit, arrow)
@@ -155,9 +157,14 @@ class MachineCanvas(Canvas):
             complex(round(corner.real / GRID), round(corner.imag / GRID)) * GRID + _NEW_STATE / 2, _NEW_STATE
         )
 
+    def _with_handles(self) -> ArrowItem | None:
+        """A new arrow has none until it is clicked, since the drag for the way back starts right at its head."""
+        arrow = self.only_part()
+        return arrow if isinstance(arrow, ArrowItem) and arrow is not self._just_drawn else None
+
     def _end_at(self, point: QPointF) -> tuple[ArrowItem, bool] | None:
         """The selected arrow, if the point is on one of its handles, and whether that is its head."""
-        if isinstance(arrow := self.only_part(), ArrowItem):
+        if arrow := self._with_handles():
             distance, head = min(
                 (abs(spot(point) - arrow.curve.end), True), (abs(spot(point) - arrow.curve.start), False)
             )
@@ -168,8 +175,10 @@ class MachineCanvas(Canvas):
     # The mouse
 
     def gesture_at(self, pointer: Pointer) -> Gesture | None:
-        part = self.part_at(pointer)
-        if end := self._end_at(pointer.point):
+        part, end = self.part_at(pointer), self._end_at(pointer.point)
+        self._just_drawn = self._rim_handle = None
+        self.viewport().update()
+        if end:
             return Reconnect(self, end[0], pointer, head=end[1])
         if isinstance(part, StateItem) and part.on_rim(pointer.point):
             return DrawArrow(self, part, pointer)
@@ -271,9 +280,8 @@ class MachineCanvas(Canvas):
         return True
 
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
-        arrow = self.only_part()
         handles = [self._rim_handle] if self._rim_handle else []
-        if isinstance(arrow, ArrowItem):
+        if arrow := self._with_handles():
             handles += [point_at(arrow.curve.start), point_at(arrow.curve.end)]
         painter.setPen(pen(self.machine.colors.selection, 1.6 / self.zoom))
         painter.setBrush(self.machine.colors.block)

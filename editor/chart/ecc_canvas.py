@@ -151,7 +151,7 @@ class ChartCanvas(MachineCanvas):
         names = self._names()
         self.machine.select([row])
         self.open_editor(
-            row.mapRectToScene(row.cell(column)),
+            row.mapRectToScene(row.room_to_type(column)),
             row.cells[column],
             partial((self._set_algorithm, self._set_output)[column], row),
             (names.algorithms, names.output_events)[column],

@@ -24,6 +24,7 @@ RIM = 9.0  # outside the card; a drag from there starts an arrow
 _INNER_RIM = 3.0
 _RADIUS = 8.0
 _PADDING = 8.0
+_TYPING_ROOM = 120.0
 _ENTRY = QPointF(-19, -15)  # the dot from which the initial state is entered
 _BOLT = ((4, -5), (-0.5, 1), (2.5, 1), (1.5, 5), (6, -1), (3, -1))
 _MIDDLE_LEFT = Qt.AlignmentFlag.AlignVCenter | Qt.AlignmentFlag.AlignLeft
@@ -175,6 +176,15 @@ class RowItem(QGraphicsItem):
         split = min(max(self.state.split, 18.0), whole.right() - 34)
         left, right = (split, whole.right()) if column else (whole.left(), split)
         return QRectF(left, 0, right - left, ACTION_LINE)
+
+    def room_to_type(self, column: int) -> QRectF:
+        """It reaches out of the card, away from the other cell, whose text stays readable."""
+        border = max(self.cell(1).left(), _PADDING + text_width(self.sketch.left, font(12)) + 3)
+        if column:
+            return QRectF(border, 0, max(_TYPING_ROOM, self.outline().right() - border), ACTION_LINE)
+        if not self.sketch.right:
+            return self.outline()
+        return QRectF(QPointF(min(0, border - _TYPING_ROOM), 0), QPointF(border, ACTION_LINE))
 
     def remove_button(self) -> QRectF:
         return QRectF(self.outline().right() - 17, ACTION_LINE / 2 - 8, 16, 16)

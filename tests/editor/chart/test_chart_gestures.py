@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
+from blockwright.editor.canvas.drawing import font, text_width
 from blockwright.editor.chart.marks import point_at, spot
 from blockwright.editor.chart.view import ChartView
 from blockwright.model.elements import BlockKind
@@ -60,6 +61,28 @@ def test_a_drag_from_the_rim_draws_a_transition_and_asks_its_condition(view):
     drag(view.canvas, rim(view.scene, "JAMMED"), header(view.scene, "OPEN"))
     type_text(view.canvas, "PULL")
     assert transitions(view)[-1] == ("JAMMED", "OPEN", "PULL")
+
+
+def test_the_way_back_can_be_drawn_from_the_head_of_a_new_transition(view):
+    drag(view.canvas, rim(view.scene, "JAMMED"), header(view.scene, "OPEN"))
+    type_text(view.canvas, "PULL")
+    drag(view.canvas, point_at(arrow(view.scene, "JAMMED", "OPEN").curve.end), header(view.scene, "JAMMED"))
+    type_text(view.canvas, "PUSH")
+    assert transitions(view)[-2:] == [("JAMMED", "OPEN", "PULL"), ("OPEN", "JAMMED", "PUSH")]
+
+    item = arrow(view.scene, "OPEN", "JAMMED")
+    click(view.canvas, label_text(item))
+    drag(view.canvas, point_at(item.curve.end), header(view.scene, "SHUT"))
+    assert transitions(view)[-1] == ("OPEN", "SHUT", "PUSH")
+
+
+def test_the_algorithm_stays_readable_while_its_event_is_typed(view):
+    click(view.canvas, header(view.scene, "SHUT"))
+    editor.press_keys("A")
+    editor.type_text("settle")
+    editor.press_keys("Tab")
+    card = view.canvas.mapFromScene(state(view.scene, "SHUT").scene_outline().topLeft())
+    assert view.canvas.editor.x() - card.x() > text_width("settle", font(12)) * view.canvas.zoom
 
 
 def test_a_drag_back_to_the_same_state_draws_a_self_loop(view):
