@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QPoint, QSize, Qt, QTimer
-from PySide6.QtGui import QAction
+from PySide6.QtCore import QEvent, QObject, QPoint, QSize, Qt, QTimer
+from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QListWidget, QListWidgetItem, QMenu, QSplitter, QWidget
 
 from blockwright.editor.kinds import SEVERITIES, look_of
@@ -46,6 +46,7 @@ class AlgorithmsView(CodeView[Document]):
         self.list.itemChanged.connect(self._rename)
         self.list.itemDelegate().closeEditor.connect(self._resume_typing)
         self.list.customContextMenuRequested.connect(self._open_list_menu)
+        self.list.installEventFilter(self)
         self.editor.edited.connect(self._store)
         self.editor.definition_requested.connect(self.go_to_definition)
         self.editor.menu_requested.connect(self._extend_code_menu)
@@ -123,6 +124,21 @@ class AlgorithmsView(CodeView[Document]):
         else:
             self.workspace.say(f"'{name}' is not declared in this project.")
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """What is typed after a click in the list is meant for that algorithm's text."""
+        if event.type() != QEvent.Type.KeyPress or not isinstance(event, QKeyEvent) or self.editor.isReadOnly():
+            return False
+        if self.list.state() is QAbstractItemView.State.EditingState:
+            return False
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.editor.setFocus()
+            return True
+        if not (event.text() and event.text().isprintable()):
+            return False
+        self.editor.setFocus()
+        self.editor.keyPressEvent(event)
+        return True
+
     def _names(self) -> Names:
         return Names(self.workspace.project, self.document, self.current)
 
@@ -139,7 +155,10 @@ class AlgorithmsView(CodeView[Document]):
             self.editor.load(code.text if code else "", STRUCTURED_TEXT if runnable else PLAIN)
         # Without a text of its own, an algorithm in a graphical language has nothing to type into.
         self.editor.setReadOnly(self.read_only or code is None or not (runnable or code.text))
-        self.editor.setPlaceholderText("" if code else "Add an algorithm, and write it here in Structured Text.")
+        if code is None:
+            self.editor.setPlaceholderText("Add an algorithm, and write it here in Structured Text.")
+        else:
+            self.editor.setPlaceholderText("" if self.editor.isReadOnly() else f"Type what {code.name} does.")
         self.editor.completion.vocabulary = self._names().in_code if runnable else lambda _owner: ()
         self._strip.setVisible(code is not None and not runnable)
         if code:

@@ -168,7 +168,8 @@ class Completion(QObject):
         line = self._field.rect() if isinstance(self._field, QLineEdit) else caret
         start = caret.left() - self._field.fontMetrics().horizontalAdvance(self._word) - 24
         below = holder.mapTo(window, QPoint(start, line.bottom() + 3))
-        self.list.resize(360, min(len(self._listed), _MOST_IN_VIEW) * _ROW + 4)
+        width = sum(map(self.list.sizeHintForColumn, (0, 1))) + 32  # with room for a scroll bar
+        self.list.resize(min(max(width, 160), 420), min(len(self._listed), _MOST_IN_VIEW) * _ROW + 4)
         fits = below.y() + self.list.height() <= window.height()
         top = below.y() if fits else below.y() - line.height() - self.list.height() - 5
         self.list.move(max(0, min(below.x(), window.width() - self.list.width())), top)

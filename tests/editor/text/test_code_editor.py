@@ -226,3 +226,9 @@ def test_a_check_that_ends_while_a_name_is_typed_loses_no_letter(view, workspace
     workspace.check_now()
     type_text("ly\n")
     assert view.current.name == "tally"
+
+
+def test_typing_after_a_click_in_the_list_goes_into_that_algorithm(view):
+    click(view.list.viewport(), view.list.visualItemRect(view.list.item(1)).center())
+    type_text("count := 0;")
+    assert code(view, 1) == "count := 0;ajar := TRUE;"
