@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QIcon, QResizeEvent
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QToolBar, QWidget
 
 from blockwright.editor.breadcrumbs import Breadcrumbs
@@ -26,6 +27,8 @@ from blockwright.model.files.stored import Stored
 
 if TYPE_CHECKING:
     from lxml.etree import _Element as Node
+
+_NARROW = 720  # pixels, below which the views' icons give their room to the breadcrumbs
 
 
 @dataclass(frozen=True, slots=True)
@@ -140,9 +143,18 @@ class Page(QWidget):
             while self.switcher.count():
                 self.switcher.removeTab(0)
             for kind in self._offered:
-                self.switcher.addTab(icon(kind.icon, "muted"), kind.title)
+                self.switcher.addTab(kind.title)
+            self._show_icons()
         self.switcher.setCurrentIndex(self._offered.index(current))
         self.switcher.blockSignals(False)
+
+    def _show_icons(self) -> None:
+        for index, kind in enumerate(self._offered):
+            self.switcher.setTabIcon(index, QIcon() if self.width() < _NARROW else icon(kind.icon, "muted"))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if (event.size().width() < _NARROW) != (event.oldSize().width() < _NARROW) or not event.oldSize().isValid():
+            self._show_icons()
 
     def _follow_edit(self) -> None:
         trail = self.trail.updated()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QIcon, QMouseEvent
@@ -13,7 +14,7 @@ from blockwright.editor.navigation import Target, Trail
 from blockwright.editor.page import Page, ViewKind
 from blockwright.editor.view import View
 from blockwright.editor.widgets import plain_caption, plain_tip
-from blockwright.editor.workspace import Workspace
+from blockwright.editor.workspace import Workspace, is_installed
 from blockwright.model.files.stored import Stored
 from blockwright.model.files.text import TextDocument
 from blockwright.model.study import SUFFIX as STUDY_SUFFIX
@@ -112,6 +113,7 @@ class Pages(QTabWidget):
                 self.removeTab(self.indexOf(page))
                 page.setParent(None)
                 page.deleteLater()
+                self._update_tabs()
 
     def leave_instances_of(self, document: Stored) -> None:
         """Cuts the trails that lead into a document from another, when it is no longer the type that they meant."""
@@ -174,7 +176,20 @@ class Pages(QTabWidget):
         self.current_changed.emit()
 
     def _update_tabs(self) -> None:
+        paths = [page.document.path for page in self.all() if page.document.path]
         for page in self.all():
             document, index = page.document, self.indexOf(page)
-            self.setTabText(index, plain_caption(document.title) + (" •" if self.workspace.unsaved(document) else ""))
+            title = _told_apart(document.path, paths) if document.path else document.title
+            self.setTabText(index, plain_caption(title) + (" •" if self.workspace.unsaved(document) else ""))
             self.setTabToolTip(index, plain_tip(str(document.path or "")))
+
+
+def _told_apart(path: Path, among: list[Path]) -> str:
+    """A file's name; among namesakes, with the nearest folder that is its own."""
+    others = [each for each in among if each.name == path.name and each != path]
+    if not others:
+        return path.name
+    if is_installed(path):
+        return f"{path.name} (example)"
+    own = (part for part in reversed(path.parent.parts) if all(part not in each.parts for each in others))
+    return f"{path.name} ({next(own, path.parent.name)})"

@@ -22,6 +22,7 @@ from blockwright.model.diagnostics import InputError
 
 _FIRST_MENUS = ("&File", "&Edit", "&View", "&Go", "&Model")
 _LAST_MENU = "&Help"
+_FRAME = QSize(16, 48)  # room for the title bar and borders, whose size is unknown until the window shows
 
 
 class Window(QMainWindow):
@@ -125,9 +126,9 @@ class Window(QMainWindow):
         """Ends the session, with no question about unsaved work."""
         if not self._shut:
             self._shut = True
+            self.closing.emit()  # a run puts its panels away, so the next start does not show them empty
             self.settings.setValue("window/geometry", self.saveGeometry())
             self.settings.setValue("window/layout", self.saveState())
-            self.closing.emit()
             self.settings.sync()
             self.workspace.checks.close()
             self.runner.cancel_all()
@@ -147,7 +148,7 @@ class Window(QMainWindow):
             super().mousePressEvent(event)
 
     def _restore_layout(self) -> None:
-        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 950)))
+        self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1500, 950)))
         self.panels.take_first_sizes()
         self._first_layout = self.saveState()
         if isinstance(geometry := self.settings.value("window/geometry"), QByteArray):

@@ -75,3 +75,12 @@ def test_the_window_fits_a_small_laptop_in_every_view(window, boiler):
         page.switcher.setCurrentIndex(index)
     least = window.minimumSizeHint()
     assert least.width() <= 1280 and least.height() <= 680
+
+
+def test_the_panels_of_a_run_are_not_remembered_beyond_it(new_window, boiler):
+    first = new_window()
+    open_page(first, boiler / "Boiler.fbt")
+    press_keys("F8")
+    assert not dock(first, "Run").isHidden()
+    first.shut_down()
+    assert dock(new_window(), "Run").isHidden()

@@ -1,5 +1,7 @@
 """Going inside, breadcrumbs, back and forward, the project tree, the library and the palette."""
 
+import shutil
+
 import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QPushButton, QToolButton
@@ -11,6 +13,7 @@ from blockwright.editor.workbench.status import Toast
 from blockwright.editor.workbench.welcome import examples
 from blockwright.model.edits import general, networks
 from blockwright.model.elements import Point
+from blockwright.resources import EXAMPLES
 from support import models
 from support.editor import (
     click,
@@ -226,3 +229,15 @@ def test_the_palettes_button_stays_in_a_narrow_window(qtbot, window, root):
     window.resize(1200, 800)
     qtbot.wait(50)
     assert [each.isVisible() for each in window.findChildren(QToolButton) if each.text() == "Commands"] == [True]
+
+
+def test_tabs_of_the_same_name_tell_their_folders(window, boiler, tmp_path):
+    for folder in (boiler, shutil.copytree(boiler, tmp_path / "old" / "boiler"), EXAMPLES / "boiler"):
+        open_page(window, folder / "Valve.fbt")
+
+    def titles():
+        return [window.pages.tabText(window.pages.indexOf(page)) for page in window.pages.all()]
+
+    assert titles() == ["Valve.fbt (boiler)", "Valve.fbt (old)", "Valve.fbt (example)"]
+    press_keys("Ctrl+W", "Ctrl+W")
+    assert titles() == ["Valve.fbt"]
