@@ -6,6 +6,7 @@ A forward rule that a buffered action might meet has a second one, which release
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -15,9 +16,10 @@ from lxml.etree import _Element as Node
 
 from blockwright.model.code import Var
 from blockwright.model.contracts import Action, Contract, Rule, Verb
-from blockwright.model.contracts.pins import IN, OUT, stems, type_name_for
+from blockwright.model.contracts.pins import IN, OUT, contract_in, stems, type_name_for
 from blockwright.model.datatypes import Value, default
 from blockwright.model.diagnostics import InputError, Severity
+from blockwright.model.elements import BlockType, Definition
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import check_name, fresh_name
 from blockwright.model.layout import lay_out_chart
@@ -27,6 +29,7 @@ from blockwright.model.st.tokens import Kind, tokenize
 from blockwright.model.values import format_value
 
 _MOST_LAID_OUT = 150  # states; a larger chart stays in rows
+_ENFORCES = "Enforces the contracts "  # starts a composite's comment
 _PIN_PITCH = 100  # in a composite's network, in the file's units
 
 
@@ -61,8 +64,15 @@ def enforcer_documents(contracts: Sequence[Contract], folder: Path | None, name:
     return [Document.from_bytes(source, folder and folder / f"{own}.fbt") for own, source in sources.items()]
 
 
-def _printable(text: str) -> str:
-    return "".join(it if it.isprintable() or it in "\t\n" else " " for it in text)
+def is_generated(definition: Definition) -> bool:
+    """Whether `enforcer_documents` made it, so that it can be made again."""
+    is_composite = isinstance(definition, BlockType) and definition.network is not None
+    return definition.comment.startswith(_ENFORCES) if is_composite else contract_in(definition) is not None
+
+
+def _storable(text: str) -> str:
+    """XML has no way to hold the other control characters."""
+    return re.sub(r"[^\t\n -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", " ", text)
 
 
 def _written(root: Node) -> bytes:
@@ -88,7 +98,7 @@ def _interface(root: Node, contracts: Sequence[Contract]) -> None:
 
 def _composite(contracts: Sequence[Contract], name: str) -> bytes:
     """The enforcers side by side, with no wire between them."""
-    root = etree.Element("FBType", Name=name, Comment=f"Enforces {', '.join(it.name for it in contracts)}")
+    root = etree.Element("FBType", Name=name, Comment=_ENFORCES + ", ".join(it.name for it in contracts))
     _interface(root, contracts)
     network, y = etree.SubElement(root, "FBNetwork"), 0
     events, data = etree.Element("EventConnections"), etree.Element("DataConnections")
@@ -154,7 +164,7 @@ class Enforcer:
 
     def xml(self) -> bytes:
         root = etree.Element("FBType", Name=self._contract.name, Comment="Enforces the contract of this name")
-        etree.SubElement(root, "Identification", Standard="61499-2", Description=_printable(self._contract.text))
+        etree.SubElement(root, "Identification", Standard="61499-2", Description=_storable(self._contract.text))
         _interface(root, [self._contract])
         body = etree.SubElement(root, "BasicFB")
         if self.kinds:

@@ -66,6 +66,7 @@ _WARNINGS = {
     "silent-discard": "A state of a contract has no rule for an action, and so discards it",
     "never-released": "No later rule of a contract forwards a buffered action",
     "repeated-event": "One input can make an enforcer send a data output twice",
+    "unportable-name": "A name in a contract is one that 4diac does not accept",
     "contract-pins": "An action of a contract is not sent as its declaration suggests",
 }
 

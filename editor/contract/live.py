@@ -17,6 +17,7 @@ from blockwright.editor.debugger.run import Run, Setup
 from blockwright.editor.theme import icon
 from blockwright.editor.trees import Tree
 from blockwright.editor.widgets import ElidedLabel, Placeholder, column, plain_tip, row, surface, tool_button
+from blockwright.engine.system import join
 from blockwright.exporters.enforcer import Enforcer, Standing
 from blockwright.model.contracts import Contract
 from blockwright.model.values import format_value
@@ -76,7 +77,7 @@ class LiveContracts(QWidget):
         actions = self._contracts[path].actions
         names = (name for action in actions for name in (action.name, *(action.data if with_data else ())))
         pins = [*(f"{name}_{side}" for name in names for side in "IO"), *["held"] * with_data]
-        lanes = [lane for pin in pins if run.outline.channel_named(lane := _below(path, pin))]
+        lanes = [lane for pin in pins if run.outline.channel_named(lane := join(path, pin))]
         run.setup.plotted = list(dict.fromkeys([*lanes, *(run.setup.plotted or ())]))
         self._debugger.setup_changed.emit()
 
@@ -102,7 +103,7 @@ class LiveContracts(QWidget):
     def _standing(self, run: Run, path: str) -> Standing:
         session = run.session
         state = session.system.machines[path].states[session.state(path)]
-        return self._enforcers[path].standing(state, lambda name: session.value(_below(path, name)))
+        return self._enforcers[path].standing(state, lambda name: session.value(join(path, name)))
 
     def _show(self) -> None:
         if self._debugger.busy:
@@ -139,7 +140,3 @@ class LiveContracts(QWidget):
                 fired = [contract.rules.index(standing.rule)] if standing.rule else []
                 return Activity(standing.state.lower(), frozenset(fired))
         return Activity()
-
-
-def _below(instance: str, name: str) -> str:
-    return f"{instance}.{name}" if instance else name

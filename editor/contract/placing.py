@@ -7,18 +7,16 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from blockwright.editor.background.mirror import Mirror, Snapshot
-from blockwright.editor.contract.sites import Site, enforcer_type
+from blockwright.editor.contract.sites import Site
 from blockwright.editor.workspace import Workspace
-from blockwright.exporters.enforcer import enforcer_documents
+from blockwright.exporters.enforcer import enforcer_documents, is_generated
 from blockwright.model.contracts import Contract
 from blockwright.model.contracts.pins import type_name_for
 from blockwright.model.diagnostics import refusal
 from blockwright.model.edits.change import Change, clone
 from blockwright.model.edits.edit import Edit, Log
-from blockwright.model.edits.enforcing import Placed, Rewiring, check_shared_types, integrate, take_out
+from blockwright.model.edits.enforcing import Placed, Rewiring, integrate
 from blockwright.model.edits.enforcing.plant import Plant
-from blockwright.model.edits.enforcing.rewiring import Survey
-from blockwright.model.elements import BlockType
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
 
@@ -61,23 +59,15 @@ class Placing:
             self._provide_types(log)
             self.rewiring = Rewiring(leaving[0].path)
             return
-        change, plant, last = Change(document, log), self._plant(), Rewiring()
-        before = Survey.of(plant)
+        change, plant = Change(document, log), self._plant()
         spots = {it.network: own.position for it, own in plant.instances.items() if plant.shown(it) in wish.replacing}
-        # The old block goes while its type still has the pins that it was wired by.
-        if wish.replacing:
-            change.run(take_out(self.project, document, wish.replacing, root).edit)
-        if wish.contracts:
-            check_shared_types(self.project, document, wish.contracts, type_name_for(wish.contracts, wish.name))
-            self._provide_types(log)
-            integration = integrate(self.project, document, wish.contracts, root, wish.name)
-            change.run(integration.edit)
-            last = integration.rewiring
-        plant = self._plant()
+        provide = partial(self._provide_types, log)
+        integration = integrate(self.project, document, wish.contracts, root, wish.name, wish.replacing, provide)
+        change.run(integration.edit)
+        self.rewiring, plant = integration.rewiring, self._plant()
         for block, instance in plant.instances.items():
-            if plant.shown(block) == last.enforcer and (spot := spots.get(block.network)):
+            if plant.shown(block) == self.rewiring.enforcer and (spot := spots.get(block.network)):
                 change.set_position(instance.node, spot)
-        self.rewiring = Rewiring.between(before, Survey.of(self._plant()), last.enforcer, last.warnings)
 
     def _plant(self) -> Plant:
         return Plant(self.project, self.site.document, self.site.root)
@@ -95,7 +85,7 @@ class Placing:
             log.do(self.site.document, partial(self.adopt, made), partial(self.disown, made))
             self.remarks.append(f"Make the type {made.title}")
             return made
-        if found is None or not self._is_generated(found.document):
+        if found is None or not is_generated(found.definition):
             taken = found.document.title if found else made.title
             raise refusal("duplicate-name", f"{taken} exists, and is no enforcer.", f"Choose another name than {name}.")
         old = found.document
@@ -103,12 +93,6 @@ class Placing:
             _write_over(Change(old, log), made)
             self.remarks.append(f"Generate {old.title} again, for every model that uses it")
         return old
-
-    def _is_generated(self, document: Document) -> bool:
-        content = document.content
-        inner = content.network.instances if isinstance(content, BlockType) and content.network else ()
-        names = [each.type_name for each in inner] or [content.name]
-        return all(enforcer_type(self.project, document, name) for name in names)
 
 
 def _is_wired_for(placed: Placed, wish: Wish) -> bool:

@@ -69,6 +69,7 @@ class Preview(dialogs.FormDialog):
         self.name.setAccessibleName(self.name.placeholderText())
         self.changes = QListWidget()
         self.changes.setWordWrap(True)
+        self.changes.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.changes.setAccessibleName("Changes")
         self.changes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.pictures = QTabWidget()

@@ -141,8 +141,9 @@ class ProofsPanel(QWidget):
     def _take(self, found: Proofs) -> None:
         self._proofs, self._summary = found.proofs, f", under {found.semantics}"
         self._show()
-        if failed := next((it for it in self.list.rows() if it.value and _look_of(it.value) != _VERDICTS[True]), None):
-            self.list.setCurrentItem(failed)
+        looks = [(row, _look_of(row.value)) for row in self.list.rows() if row.value]
+        if doubtful := [(row, look) for row, look in looks if look != _VERDICTS[True]]:
+            self.list.setCurrentItem(min(doubtful, key=lambda it: it[1] != _VERDICTS[False])[0])
 
     def _note_edit(self, document: Stored | None = None) -> None:
         """A model's verdicts are about the blocks in it, which an edit of a contract's text leaves as they are."""

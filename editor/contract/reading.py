@@ -10,7 +10,7 @@ from blockwright.model.diagnostics import InputError
 from blockwright.model.edits.contract_outline import Outline, outline_of
 
 _IN_RULES = ("with", "NOT", "AND", "OR", "TRUE", "FALSE")
-_IN_DECLARATIONS = ("action", "from", "capacity", "initial")
+_IN_DECLARATIONS = ("action", "from", "as", "capacity", "initial")
 
 
 def releasing_lines(text: str) -> set[int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from blockwright.editor.contract.reading import says_the_same
@@ -104,7 +104,7 @@ def enforcer_type(project: Project, model: Document, name: str) -> tuple[Documen
 
 
 def running_enforcers(project: Project, model: Document, subject: Subject) -> dict[str, Contract]:
-    """By their instances' paths, however deep."""
+    """By their instances' paths, however deep. A contract goes by the name of its type, which may have been copied."""
     types = {path: node.block.name for path, node in Flat(subject.root).nodes.items() if node.nature is Nature.BASIC}
     found = {name: enforcer_type(project, model, name) for name in set(types.values())}
-    return {path: enforcer[1] for path, name in types.items() if (enforcer := found[name])}
+    return {path: replace(enforcer[1], name=name) for path, name in types.items() if (enforcer := found[name])}

@@ -37,6 +37,15 @@ class Action(Scope):
     sender: str = ""
     line: int = 0
     span: Span = _NOWHERE
+    renamed: Mapping[str, str] = field(default_factory=dict)  # what the sender calls the event and its data, after `as`
+
+    def pin(self, name: str) -> str:
+        """The sender's output for the action's own name, or for one of its data."""
+        return self.renamed.get(name, name)
+
+    @property
+    def event(self) -> str:
+        return self.pin(self.name)
 
     def variable(self, name: str) -> Expr | None:
         return next((Var(datatype, own) for own, datatype in self.data.items() if own.lower() == name.lower()), None)
@@ -47,7 +56,11 @@ class Action(Scope):
     @property
     def declaration(self) -> str:
         data = ", ".join(f"{name}: {datatype}" for name, datatype in self.data.items())
-        return f"action {self.name}{data and f'({data})'}{self.sender and f' from {self.sender}'}"
+        text = f"action {self.name}{data and f'({data})'}{self.sender and f' from {self.sender}'}"
+        pins = list(map(self.pin, self.data))
+        if pins != list(self.data):
+            return f"{text} as {self.event}({', '.join(pins)})"
+        return text if self.event == self.name else f"{text} as {self.event}"
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +14,8 @@ from blockwright.model.diagnostics import Diagnostic, InputError, Severity, Span
 from blockwright.model.files.disk import read_text
 from blockwright.model.st.compiler import compile_expression
 from blockwright.model.st.scope import Origin
-from blockwright.model.st.tokens import Kind, Token, tokenize
+from blockwright.model.st.tokens import RESERVED, Kind, Token, tokenize
+from blockwright.model.wording import plural
 
 
 def read_contract(path: Path) -> Contract:
@@ -22,12 +24,7 @@ def read_contract(path: Path) -> Contract:
 
 def parse_contract(text: str, file: Path | None = None) -> Contract:
     """Raises `InputError` with a diagnostic for each faulty line."""
-    lines: dict[int, list[Token]] = {}
-    number, counted = 1, 0
-    for token in tokenize(text):
-        number, counted = number + text.count("\n", counted, token.start), token.start
-        if token.kind is not Kind.COMMENT:
-            lines.setdefault(number, []).append(token)
+    lines = by_line(text, (token for token in tokenize(text) if token.kind is not Kind.COMMENT))
     reader = _Reader(text, file)
     faults: list[Diagnostic] = []
     # Declarations may stand anywhere, so the rules are read after them.
@@ -41,6 +38,16 @@ def parse_contract(text: str, file: Path | None = None) -> Contract:
     if faults:
         raise InputError(*sorted(faults, key=lambda fault: fault.line or 0))
     return reader.contract()
+
+
+def by_line(text: str, tokens: Iterable[Token]) -> dict[int, list[Token]]:
+    """By the number of the line in which each starts."""
+    lines: dict[int, list[Token]] = {}
+    number, counted = 1, 0
+    for token in tokens:
+        number, counted = number + text.count("\n", counted, token.start), token.start
+        lines.setdefault(number, []).append(token)
+    return lines
 
 
 class _Line:
@@ -85,6 +92,14 @@ class _Line:
                 return self._take(position)
             depth += (token.text in ("(", "[")) - (token.text in (")", "]"))
         raise self.refusal(f"A '{ends[-1]}' is missing." if depth == 0 else "The brackets do not match.")
+
+    def items(self) -> Iterator[None]:
+        """Stops at each item of a list in parentheses, if there is one, for the caller to take it."""
+        more = self.takes("(") and not self.takes(")")
+        while more:
+            yield
+            if not (more := self.takes(",")):
+                self.needs(")")
 
     def end(self) -> None:
         if self._tokens:
@@ -142,6 +157,8 @@ class _Reader:
         elif line.takes("action"):
             self._declare(line)
         elif line.takes("capacity"):
+            if "capacity" in self._spans:
+                raise line.refusal(f"The capacity is already {self._capacity}.")
             self._capacity = int(line.word("a whole number", r"\d{1,9}"))
             self._spans["capacity"] = line.last
             if not 1 <= self._capacity <= MOST_CAPACITY:
@@ -166,9 +183,11 @@ class _Reader:
         if name.lower() in self._actions or name.lower() in self._data:
             raise line.refusal(f"The name '{name}' is taken.")
         data: dict[str, Elementary] = {}
-        more = line.takes("(") and not line.takes(")")
-        while more:
+        for _ in line.items():
             datum = line.word("a data name")
+            if datum.upper() in RESERVED:
+                hint = f"Choose another name, and give the sender's after 'as', as in 'as {name}({datum})'."
+                raise line.refusal(f"'{datum}' means something else in a guard.", hint)
             line.needs(":")
             datatype = standard_type(type_name := line.until("a type", ",", ")"))
             if not isinstance(datatype, Elementary):
@@ -179,12 +198,20 @@ class _Reader:
                     f"The name '{datum}' is taken.", "Actions share a data name only if its type is one."
                 )
             data[datum] = datatype
-            if not (more := line.takes(",")):
-                line.needs(")")
         sender = [line.word("a block")] if line.takes("from") else []
         while sender and line.takes("."):
             sender.append(line.word("a block"))
-        self._actions[name.lower()] = Action(name, data, ".".join(sender), line.number, line.span)
+        renamed = self._renamed(line, name, list(data)) if line.takes("as") else {}
+        self._actions[name.lower()] = Action(name, data, ".".join(sender), line.number, line.span, renamed)
+
+    def _renamed(self, line: _Line, name: str, data: list[str]) -> dict[str, str]:
+        """The sender's event and, if they differ too, its data outputs in the order of the action's."""
+        event = line.word("the sender's event")
+        pins = [line.word("a data output") for _ in line.items()]
+        if pins and len(pins) != len(data):
+            message = f"{name} has {plural(len(data), 'data name')}, but 'as' gives {plural(len(pins), 'output')}."
+            raise line.refusal(message, "Name one for each, in the same order.")
+        return {name: event, **dict(zip(data, pins, strict=False))}
 
     def _action(self, line: _Line) -> Action:
         name = line.word("an action")
@@ -225,16 +252,13 @@ class _Reader:
         replacement = self._action(line)
         values = {name: name for name in replacement.data if name in rule.action.data}
         results: dict[str, Expr] = {name: Var(replacement.data[name], name) for name in values}
-        more = line.takes("(") and not line.takes(")")
-        while more:
+        for _ in line.items():
             name = line.word("a data name")
             if not isinstance(datum := replacement.variable(name), Var):
                 raise line.refusal(f"{replacement.name} has no '{name}'.", did_you_mean(name, replacement.data))
             line.needs(":=")
             values[datum.name] = line.until("a value", ",", ")")
             results[datum.name] = line.checked(values[datum.name], rule.action, datum.type)
-            if not (more := line.takes(",")):
-                line.needs(")")
         if missing := [name for name in replacement.data if name not in values]:
             raise line.refusal(f"The replacement gives no value for '{missing[0]}'.", f"Add {missing[0]} := ….")
         return replace(rule, replacement=replacement, values=values, results=results)

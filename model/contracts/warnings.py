@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
 
 from blockwright.model.contracts.contract import Contract, Rule
 from blockwright.model.contracts.parser import parse_contract
+from blockwright.model.datatypes import ELEMENTARY
 from blockwright.model.diagnostics import Diagnostic, InputError, Severity
 from blockwright.model.rules.guards import never
+from blockwright.model.st.tokens import KEYWORDS
+
+_IDENTIFIER = re.compile(r"_?[A-Za-z0-9]+(_[A-Za-z0-9]+)*")  # as IEC 61131-3 has it
 
 
 def diagnose_text(text: str, file: Path | None = None) -> list[Diagnostic]:
@@ -22,7 +27,7 @@ def diagnose_text(text: str, file: Path | None = None) -> list[Diagnostic]:
 
 def warnings_of(contract: Contract) -> list[Diagnostic]:
     review = _Review(contract)
-    found = (*review.guards(), *review.states(), *review.buffers(), *review.repeats())
+    found = (*review.guards(), *review.states(), *review.buffers(), *review.repeats(), *review.names())
     return sorted(found, key=lambda warning: warning.line or 0)
 
 
@@ -82,6 +87,19 @@ class _Review:
             if not any(self._contract.may_release(rule, stored) for rule in later):
                 message = f"No later rule forwards this buffered {stored.action.name}, so it stays for ever."
                 yield self._warning("never-released", stored, message, "Add a forward rule, or discard it here.")
+
+    def names(self) -> Iterator[Diagnostic]:
+        """The contract's name and its states' go into the block as they are, and the others with an ending."""
+        contract = self._contract
+        whole = {contract.name: contract.spans["name"], **{it: spans[0] for it, spans in contract.mentions.items()}}
+        stems = {name: action.span for action in reversed(contract.actions) for name in (action.name, *action.data)}
+        for name, at in (stems | whole).items():
+            if not _IDENTIFIER.fullmatch(name):
+                hint = "Use the letters A to Z and digits, with single underscores between them."
+                yield self._warning("unportable-name", at, f"4diac does not accept the name '{name}'.", hint)
+            elif name in whole and name.upper() in (*KEYWORDS, *ELEMENTARY):
+                message = f"'{name}' is a keyword, which 4diac does not accept as a name."
+                yield self._warning("unportable-name", at, message, "Choose another.")
 
     def repeats(self) -> Iterator[Diagnostic]:
         """The block ends its releases before a receiver runs, and an event carries no data of its own."""

@@ -17,6 +17,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from blockwright.model.contracts import Verb
+from blockwright.model.contracts.parser import by_line
 from blockwright.model.diagnostics import Span
 from blockwright.model.elements import Point
 from blockwright.model.st.tokens import Kind, Token, tokenize
@@ -179,12 +180,7 @@ def _is_place_line(text: str, comment: Token) -> bool:
 
 
 def _statements(text: str, tokens: Iterable[Token]) -> Iterator[Statement]:
-    lines: dict[int, list[Token]] = defaultdict(list)
-    number, counted = 1, 0
-    for token in tokens:
-        number, counted = number + text.count("\n", counted, token.start), token.start
-        lines[number].append(token)
-    for number, line in lines.items():
+    for number, line in by_line(text, tokens).items():
         if code := tuple(token for token in line if token.kind is not Kind.COMMENT):
             yield Statement(number, code, tuple(token for token in line if token.start > code[-1].start))
 

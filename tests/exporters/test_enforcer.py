@@ -85,6 +85,8 @@ def test_a_random_contract_agrees_with_the_rules(seed, tmp_path):
         ("s0 -> s1 replace Tick with Done", "gives no value for 'Pass'"),
         ("action Other(Pass: INT)", "The name 'Pass' is taken"),
         ("capacity 0", "from 1 to"),
+        ("action Other(true: BOOL)", "'true' means something else in a guard"),
+        ("action Other(Pass: BOOL) as CNF(A, B)", "Other has 1 data name, but 'as' gives 2 outputs"),
     ],
 )
 def test_a_faulty_line_is_named_and_nothing_is_written(line, words, tmp_path):
@@ -135,3 +137,11 @@ def test_the_count_of_dropped_actions_stops_at_255(tmp_path):
     (tmp_path / "Hold.contract").write_text(text, encoding="utf-8")
     counts = [it["values"]["dropped"] for it in run(enforcer(tmp_path / "Hold.contract", tmp_path), *["A_I"] * 260)]
     assert counts == sorted(counts) and counts[-1] == 255
+
+
+def test_the_block_carries_any_text_of_its_contract(tmp_path):
+    rule = "s -> s replace A[t <> ']]>'] with A(t := '<a b=\"&\">\N{NO-BREAK SPACE}待机$'') // <!-- \N{SOFT HYPHEN}"
+    source = contract_file(tmp_path, "action A(t: STRING)", "initial s", rule)
+    block = enforcer(source, tmp_path)
+    assert contract_in(Document.open(block).content).text == source.read_text(encoding="utf-8")
+    assert run(block, "A_I")[-1]["values"]["t_O"] == '<a b="&">\N{NO-BREAK SPACE}待机\''

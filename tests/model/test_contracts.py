@@ -35,6 +35,8 @@ def found(code, *rules):
         ("silent-discard", ["s -> t forward A"], [4]),
         ("repeated-event", ["s -> s buffer A[n > 0]", "s -> t forward A", "t -> u forward A"], [5]),
         ("repeated-event", ["s -> t buffer A", "t -> s forward A"], []),
+        ("unportable-name", ["s -> 待机 forward A", "s -> Time forward A", "s -> t_ forward A"], [4, 5, 6]),
+        ("unportable-name", ["action Größe", "action Do(time: TIME)", "s -> _t_1 forward A"], [4]),
     ],
 )
 def test_a_warning_is_given_where_it_applies_and_only_there(code, rules, lines):
@@ -75,3 +77,8 @@ def test_validate_takes_contracts_alone_and_in_folders(tmp_path):
     outcome = blockwright("validate", tmp_path, "--json", "--ignore", "silent-discard")
     reported = [(it["code"], it["line"]) for it in outcome.json["diagnostics"]]
     assert (outcome.status, outcome.json["files"], reported) == (1, 2, [("bad-contract", 4)])
+
+
+def test_a_second_capacity_is_refused():
+    text = "contract C\naction A\ncapacity 2\ninitial s\ncapacity 3\n"
+    assert [(it.line, it.message) for it in diagnose_text(text)] == [(5, "The capacity is already 2.")]

@@ -17,6 +17,7 @@ from blockwright.model.edits.enforcing.opening import hiding, make_inline
 from blockwright.model.edits.enforcing.plant import Block, Plant
 from blockwright.model.edits.enforcing.removing import Removal, contracts_in, is_enforcer
 from blockwright.model.edits.enforcing.rewiring import Lead, Part, Rewiring, Survey
+from blockwright.model.edits.enforcing.senders import Senders
 from blockwright.model.edits.wires import same
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
@@ -29,7 +30,6 @@ __all__ = [
     "Rewiring",
     "actions_at",
     "check_pins",
-    "check_shared_types",
     "enforcers_in",
     "integrate",
     "take_out",
@@ -70,8 +70,8 @@ class Integration:
         for block in dict.fromkeys([self._called(plant, name) for name in self._replacing]):
             Removal(change, plant, block).run()
             plant = plant.anew()
-        if self._provide:
-            check_shared_types(self._project, self._document, self._contracts, self._type_name)
+        if self._provide and self._contracts:
+            _check_shared_types(self._project, self._document, self._contracts, self._type_name)
             self._provide()
             plant = plant.anew()
         plant, warnings = self._opened(change, plant)
@@ -149,7 +149,7 @@ def integrate(
     return Integration(project, document, root, contracts, name, replacing, provide)
 
 
-def check_shared_types(project: Project, document: Document, contracts: Sequence[Contract], type_name: str) -> None:
+def _check_shared_types(project: Project, document: Document, contracts: Sequence[Contract], type_name: str) -> None:
     """Refuses to give a type other pins while a block in the document is still wired by the old ones."""
 
     def pins(own: Iterable[Contract]) -> list[tuple[str, dict[str, object]]]:
@@ -199,4 +199,4 @@ def actions_at(
     """The actions that wires of a network carry. The root is by default the application that holds the network."""
     path = next((path for path, found in document.networks() if found.node is network.node), ())
     top = path[0] if path and isinstance(document.content, e.SystemDefinition) else None
-    return Matcher(Plant(project, document, root or top)).actions_on(wires)
+    return Senders(Plant(project, document, root or top)).actions_on(wires)

@@ -72,6 +72,11 @@ class Insertion:
     def run(self, type_name: str) -> Block:
         plant = self._plant
         readers = self._readers(list(plant.links()))
+        if not self._home.resource:  # on none it would not be deployed, and its receivers would get nothing
+            ends = (link.destination for it in readers.values() for link, _ in it if link.destination)
+            hosts = (plant.resource(end.block.path) for end in ends if end.block.network == self._home.network)
+            self._home = self._home._replace(resource=next(filter(None, hosts), ""))
+            readers = self._readers(list(plant.links()))
         senders = {lane.sender: self._settled(plant.place(lane.sender)) for lane in self._stems}
         self._name = fresh_name(type_name, (it.name for _, net in plant.document.networks() for it in net.instances))
         self._additions = Additions(self._change, plant, self._name)

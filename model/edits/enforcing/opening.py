@@ -19,7 +19,7 @@ def hiding(plant: Plant, action: Action) -> list[Block]:
         is_open = wiring.faces[name].kind is BlockKind.SUBAPPLICATION and path.count(".") < MAX_NESTING
         if is_open and (inner := inside(wiring, name)):
             for own, face in inner.faces.items():
-                if face.pin(action.name, False, WireKind.EVENT):
+                if face.pin(action.event, False, WireKind.EVENT):
                     yield f"{path}.{own}"
                 yield from senders(inner, own, f"{path}.{own}")
 

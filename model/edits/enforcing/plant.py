@@ -24,7 +24,7 @@ def joined(*names: str) -> str:
 
 class Block(NamedTuple):
     network: str
-    name: str  # "" for the root's own interface, whose inputs are sources inside it
+    name: str  # "" for the network's own interface, whose inputs are sources inside it
 
     @property
     def path(self) -> str:
@@ -108,10 +108,13 @@ class Plant:
         return wiring.face(block.name) if block.name else wiring.border
 
     def blocks(self) -> Iterator[Block]:
-        """All that can send an event, the root's own interface too."""
+        """All that can send an event, each network's own interface too."""
         for network in self.networks:
             yield from (Block(network, name) for name in self.wiring(network).faces)
-        yield from (Block(top, "") for top in self._tops)
+        yield from (Block(network, "") for network in self.networks)
+
+    def is_inner_border(self, block: Block) -> bool:
+        return not block.name and block.network not in self._tops
 
     def shown(self, block: Block) -> str:
         """Its path from the root, as traces and properties have it."""

@@ -5,7 +5,9 @@ from blockwright.exporters import enforced
 from blockwright.exporters.enforcer import enforcer_documents
 from blockwright.exporters.fboot import Boot
 from blockwright.exporters.modification import modification
+from blockwright.model.contracts import parse_contract
 from blockwright.model.diagnostics import InputError, Severity
+from blockwright.model.edits.contracts import new_contract_text
 from blockwright.model.edits.enforcing import actions_at, check_pins, enforcers_in, integrate, take_out
 from blockwright.model.project import Project
 from blockwright.model.rules import diagnose
@@ -132,7 +134,13 @@ def test_only_the_named_sender_is_rewired_and_fan_out_and_fan_in_stay(tmp_path):
         (["Done from x"], "'x' has no output event 'Done'. It is sent by a, inner.b."),
         (["Done(m: INT) from a"], "has no data output 'm'"),
         (["Done(n: DINT) from a"], "'n' is DINT here, but a.n is INT."),
-        (["Done(n: INT) from a", "Also(n: INT) from b"], "n_I can have only one source"),
+        (
+            ["Done(n: INT) from a", "Also(n: INT) from b"],
+            "from both a.n and inner.b.n, but n_I can have only one source",
+        ),
+        (["Done from a", "Again from a as Done"], "a.Done is both 'Done' and 'Again'."),
+        (["Done(n: INT) from a", "Also(m: INT) from a as Also(n)"], "a.n is both 'n' and 'm'."),
+        (["Left(m: INT) from a as Done(k)"], "has no data output 'k'"),
     ],
 )
 def test_an_action_that_does_not_fit_is_refused_at_its_line(actions, words, tmp_path):
@@ -301,3 +309,45 @@ def test_a_type_keeps_its_pins_while_another_application_is_wired_by_them(tmp_pa
     with pytest.raises(InputError, match=r"'Other\.k' is wired for other actions"):
         enforced.into([contract(*passing("Done"))], study, None, replacing=["C"])
     assert enforced.into([contract("action Done(n: INT)", *PLUS_TEN)], study, None, replacing=["C"]).after
+
+
+def test_outputs_of_one_name_from_two_senders_meet_in_one_contract_under_other_names(tmp_path):
+    plant = system(tmp_path, wired([*PAIR[0], "b: Source", "y: Sink"], *PAIR[1:], "b.Done -> y.In", "b.n -> y.n"))
+    app = plant.document.content.applications[0].network
+    actions = parse_contract(new_contract_text("C", actions_at(plant.project, plant.document, app, app.connections)))
+    declared = [it.declaration for it in actions.actions]
+    assert declared == ["action a_Done(a_n: INT) from a as Done(n)", "action b_Done(b_n: INT) from b as Done(n)"]
+    rules = ["s -> s buffer a_Done", "s -> t replace b_Done with b_Done(b_n := b_n + 10)", "t -> s forward a_Done"]
+    plant.add(contract(*declared, "initial s", *rules))
+    assert (plant.lasts("a.Go"), plant.lasts("a.Go", "b.Go")) == ({"x": 0, "y": 0}, {"x": 1, "y": 11})
+    plant.remove("C")
+    assert plant.is_as_at_first()
+
+
+def test_a_wire_from_an_input_of_a_subapplication_can_be_enforced(tmp_path):
+    pins = (
+        '<SubAppInterfaceList><SubAppEventInputs><SubAppEvent Name="Begin"/></SubAppEventInputs></SubAppInterfaceList>'
+    )
+    cell = sub("cell", wired(*PAIR, "Begin -> a.Go")).replace("<SubAppInterfaceList/>", pins)
+    plant = system(tmp_path, cell + wired(["p: Pinger"], "p.Ping -> cell.Begin"))
+    inner = dict(plant.document.networks())["App", "cell"]
+    (action,) = actions_at(
+        plant.project, plant.document, inner, [it for it in inner.connections if it.source == "Begin"]
+    )
+    plant.add(contract(action.declaration, "initial s", "s -> t discard Begin", "t -> s forward Begin"))
+    assert plant.lasts("p.Go", "p.Go") == {"cell.x": 1}
+
+
+def test_the_enforcer_of_a_sender_on_no_resource_runs_where_its_receiver_does(tmp_path):
+    app = wired(["p: Pinger"], "START.COLD -> p.Go")
+    plant = system(tmp_path, app, {"PC.R": wired([], "START.COLD -> App.p.Go")}, ["p PC.R"])
+    rewiring = plant.add(contract(*passing("COLD")))
+    assert [(it.path, it.resource) for it in rewiring.added] == [("C", "PC.R")]
+    assert "they pass the enforcer by" in rewiring.warnings[0].message
+
+
+def test_an_initial_value_that_receivers_no_longer_see_is_warned_of(tmp_path):
+    basic(tmp_path, "Source", {"IDLE": []}, sends=["Done n"], outputs=["n: INT := 7"])
+    plant = system(tmp_path, wired(*PAIR))
+    (doubt,) = check_pins(plant.project, plant.document, contract(*passing("Done(n: INT)")))
+    assert doubt.message == "a.n starts as 7, but n_O does not."
