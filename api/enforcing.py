@@ -87,6 +87,6 @@ def write_enforcers(
     else:
         result = enforced.blocks_alone(contracts, folder, name) if folder else enforced.Enforced()
     result.write()
-    for line in (*result.remarks, *result.rewiring.lines()):
+    for line in result.remarks:
         say(line)
     return Enforcement(tuple(contracts), result, semantics, tuple(libraries))

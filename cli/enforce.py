@@ -72,6 +72,8 @@ def enforce(
         name=name,
         replacing=replacing,
     )
+    for line in done.result.rewiring.lines():
+        say(line)
     files = list(map(str, done.result.files))
     if files and not as_json:
         print(*files, sep="\n")

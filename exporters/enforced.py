@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import count
 from pathlib import Path
 
 from blockwright.engine.flatten import Flat
 from blockwright.engine.subject import Subject, subject_of
 from blockwright.exporters import fboot
-from blockwright.exporters.enforcer import enforcer_documents
+from blockwright.exporters.enforcer import enforcer_documents, is_generated
+from blockwright.exporters.ledger import Ledger
 from blockwright.exporters.modification import modification
 from blockwright.exporters.project_copy import ProjectCopy
 from blockwright.model.contracts import Contract
@@ -51,11 +51,10 @@ def _blocks(documents: Iterable[Document], folder: Path) -> dict[Path, bytes | s
     for path in files:
         other = False
         with suppress(InputError):
-            project = Project()
-            project.add(there := Document.from_bytes(read_bytes(path)))
-            other = not is_enforcer(project.face(there.content.name, there))
+            other = bool(there := read_bytes(path))  # also if it turns out to be no model that can be read
+            other = not is_generated(Document.from_bytes(there).content)
         if other:
-            message = "This file holds a model that is no enforcer."
+            message = "This file holds something that is no enforcer made from a contract."
             raise refusal("unwritable", message, "Rename the contract, or choose another folder.", path)
     return files
 
@@ -92,7 +91,12 @@ def into(
     if originals := {absolute(path) for path in (*result.copies, *result.files)}.intersection(copy.sources):
         message = "The output would replace this file of the application."
         raise refusal("unwritable", message, "Choose another folder for the output.", min(originals))
-    _back_up(result, copy)
+    ledger = Ledger(folder)
+    written = result.copies | result.files
+    for path, backup, data in ledger.backups(written):
+        result.copies[backup] = data
+        result.remarks.append(f"{path} holds changes, and is written over. It is kept as {backup.name}.")
+    result.copies[ledger.path] = ledger.with_(written)
     return result
 
 
@@ -114,20 +118,6 @@ def _add_contracts(result: Enforced, paths: Sequence[Path], copy: ProjectCopy, f
             result.copies[folder / path.name] = read_bytes(path)
     given = set(map(absolute, paths)).difference(copy.sources)
     result.copies = {path: data for path, data in result.copies.items() if absolute(path) not in given}
-
-
-def _back_up(result: Enforced, copy: ProjectCopy) -> None:
-    """A file in the output folder that is newer than its original, and differs from it, holds somebody's work."""
-    for source in copy.sources:
-        path = copy.place_of(source)
-        with suppress(OSError):
-            if path not in result.copies or path in result.files or path.stat().st_mtime < source.stat().st_mtime:
-                continue
-            if (old := read_bytes(path)) != result.copies[path]:
-                names = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
-                backup = next(it for it in names if not it.exists())
-                result.copies[backup] = old
-                result.remarks.append(f"{path} was changed, and is written over. It is kept as {backup.name}.")
 
 
 def _add_type(project: Project, document: Document, enforcer: Document) -> Path | None:

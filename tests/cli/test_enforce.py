@@ -1,3 +1,4 @@
+import os
 import re
 import shutil
 
@@ -203,3 +204,28 @@ def test_a_second_run_loses_nothing_that_was_edited_in_the_output_folder(plant, 
     assert edited.read_bytes() == text
     assert [path.read_bytes() for path in muted.parent.glob("*.bak")] == [mine]
     assert lamp.read_bytes() == plant.with_name("Lamp.fbt").read_bytes()
+
+
+def test_a_second_run_keeps_an_edited_model_and_an_older_file_but_nothing_of_its_own(plant, muted):
+    older = muted.with_name("Lamp.fbt")
+    for path in (muted, older):
+        path.write_bytes(path.read_bytes() + b"<!-- mine -->")
+    os.utime(older, (0, 0))
+    mine = {f"{path.name}.1.bak": path.read_bytes() for path in (muted, older)}
+    for lines in (passing("Ping"), MUTE):
+        assert (
+            blockwright("enforce", contract_file(plant.parent, *lines), "--into", plant, "-o", muted.parent).status == 0
+        )
+    assert {path.name: path.read_bytes() for path in muted.parent.glob("*.bak")} == mine
+
+
+def test_a_block_written_by_hand_is_not_written_over_though_it_has_an_enforcers_pins(tmp_path):
+    block = basic(tmp_path, "C", {"IDLE": []}, takes=["Ping_I"], sends=["Ping_O"])
+    text = block.read_bytes()
+    assert blockwright("enforce", contract_file(tmp_path, *MUTE), "-o", tmp_path).status == 2
+    assert block.read_bytes() == text
+
+
+def test_a_composite_enforcer_is_made_again_in_its_place(tmp_path):
+    sources = [contract_file(tmp_path, *MUTE, name=name) for name in "CD"]
+    assert [blockwright("enforce", *sources, "-o", tmp_path).status for _ in range(2)] == [0, 0]
