@@ -13,6 +13,8 @@ from blockwright.model.files.stored import Stored
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
 
+Place = int | bytes  # of a model in a snapshot, or the source of a built-in type, which is in none
+
 
 @dataclass(frozen=True, slots=True)
 class Copy:
@@ -45,11 +47,20 @@ class Mirror:
             if isinstance(document, Document):
                 self.project.add(document)
 
+    def model(self, place: Place) -> Document:
+        document = self.documents[place] if isinstance(place, int) else self.project.generated(place).document
+        assert isinstance(document, Document)
+        return document
+
     def follow(self, snapshot: Snapshot) -> None:
         """Takes a later state of the same documents. What was worked out from those that did not change is kept."""
         for document, copy in zip(self.documents, snapshot.copies, strict=True):
             if document.to_bytes() != copy.data:
                 document.restore(copy.data)
+
+
+def place_of(document: Document, copied: list[Stored]) -> Place:
+    return copied.index(document) if document in copied else document.to_bytes()
 
 
 def nodes_of(document: Stored) -> list[Node]:

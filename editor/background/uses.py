@@ -10,7 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from blockwright.editor.background.mirror import Mirror, Snapshot, nodes_of
+from blockwright.editor.background.mirror import Mirror, Place, Snapshot, nodes_of, place_of
 from blockwright.editor.runner import Task
 from blockwright.editor.studies import is_study_file
 from blockwright.model.diagnostics import InputError
@@ -44,9 +44,8 @@ class Uses:
         """The refusal, if it is known by now. Cancelling the search leaves everything as it was."""
         workspace, project = self._workspace, self._workspace.project
         twins = check_rename(project, document, element, name.strip())
-        studies = workspace.studies.in_project()
         if not twins or is_private(document, element) or not workspace.outweighs(_LIGHT):
-            return self._apply(rename(project, document, element, name, studies))
+            return self._apply(rename(project, document, element, name, workspace.studies.in_project()))
 
         def finish(hits: list[Hit]) -> None:
             paths = [hit.document.path for hit in hits if isinstance(hit.document, Document) and hit.document.path]
@@ -76,19 +75,14 @@ class Uses:
         workspace = self._workspace
         originals: list[Stored] = list(dict.fromkeys([*workspace.own_documents, *workspace.studies.in_project()]))
         snapshot = Snapshot.of(workspace.project, originals)
-        place = originals.index(document) if document in originals else document.to_bytes()
         address = nodes_of(document).index(document.current(element).node)
-        work = partial(_find_in_mirror, snapshot, place, address, originals)
+        work = partial(_find_in_mirror, snapshot, place_of(document, originals), address, originals)
         return workspace.runner.start(title, work, done)
 
 
-def _find_in_mirror(
-    snapshot: Snapshot, place: int | bytes, address: int, originals: list[Stored], task: Task
-) -> list[Hit]:
-    """`place` is that of the document in the snapshot, or the source of a built-in type."""
+def _find_in_mirror(snapshot: Snapshot, place: Place, address: int, originals: list[Stored], task: Task) -> list[Hit]:
     mirror = Mirror(snapshot)
-    document = mirror.documents[place] if isinstance(place, int) else mirror.project.generated(place).document
-    assert isinstance(document, Document)
+    document = mirror.model(place)
     element = document.element(nodes_of(document)[address])
     assert element is not None
     studies = [each for each in mirror.documents if isinstance(each, TextDocument) and is_study_file(each.path)]

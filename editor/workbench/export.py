@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -24,6 +25,7 @@ from PySide6.QtWidgets import (
 
 from blockwright.analysis.exporting import exported
 from blockwright.editor import dialogs
+from blockwright.editor.background.mirror import Mirror, Place, Snapshot, place_of
 from blockwright.editor.kinds import name_of
 from blockwright.editor.pictures import PICTURE_FORMATS, save_picture, svg_text
 from blockwright.editor.runner import Task
@@ -32,11 +34,12 @@ from blockwright.editor.text.languages import language_of
 from blockwright.editor.theme import icon
 from blockwright.editor.widgets import ElidedLabel, button, column, label, plain_caption, row, surface
 from blockwright.editor.workspace import is_installed
+from blockwright.engine.subject import subject_of
 from blockwright.exporters.formats import FORMATS, Export, Format
 from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.files.disk import write_all
 from blockwright.model.files.document import Document
-from blockwright.model.study import Semantics
+from blockwright.model.study import Semantics, Study
 from blockwright.model.wording import plural
 
 if TYPE_CHECKING:
@@ -152,17 +155,16 @@ class ExportDialog(QDialog):
             self._show_picture()
             return
         self._say("Preparing the text…")
+        workspace, semantics = self._window.workspace, Semantics(self.semantics.currentText())
         try:
-            subject = self._window.workspace.studies.subject(self._model).under(Semantics(self.semantics.currentText()))
+            study = workspace.studies.study(self._model)
         except InputError as error:
             self._refuse(error)
             return
-        self._task = self._window.runner.start(
-            f"Exporting to {choice.title}",
-            lambda _: exported(choice, subject, subject.study.properties),
-            partial(self._show_texts, subject.remarks),
-            self._refuse,
-        )
+        opened = workspace.own_documents
+        snapshot, place = Snapshot.of(workspace.project, opened), place_of(self._model, opened)
+        work = partial(_export_copy, snapshot, place, replace(study, semantics=semantics), choice)
+        self._task = self._window.runner.start(f"Exporting to {choice.title}", work, self._show_texts, self._refuse)
 
     def _say(self, text: str) -> None:
         self.message.setText(text)
@@ -186,9 +188,9 @@ class ExportDialog(QDialog):
         self.summary.setText("The whole diagram, in the light theme.")
         self._show(self._image)
 
-    def _show_texts(self, remarks: tuple[str, ...], export: Export) -> None:
+    def _show_texts(self, export: Export) -> None:
         self.texts = texts = export.files
-        self.remarks.setText("\n".join([*remarks, *export.remarks]))
+        self.remarks.setText("\n".join(export.remarks))
         self.remarks.setVisible(bool(self.remarks.text()))
         while page := self.files.widget(0):
             self.files.removeTab(0)
@@ -244,3 +246,12 @@ class ExportDialog(QDialog):
             return
         self._window.workspace.say(f"Exported {' and '.join(each.name for each in outputs or [path])}")
         self.accept()
+
+
+def _export_copy(snapshot: Snapshot, place: Place, study: Study, format_: Format, task: Task) -> Export:
+    mirror = Mirror(snapshot)
+    task.report(text="compiling")
+    subject = subject_of(mirror.project, mirror.model(place), study)
+    task.report(text="writing")
+    export = exported(format_, subject, study.properties)
+    return replace(export, remarks=(*subject.remarks, *export.remarks))

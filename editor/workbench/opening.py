@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +14,8 @@ from PySide6.QtGui import QDropEvent
 from blockwright.editor import dialogs
 from blockwright.editor.navigation import Target, Trail, inside
 from blockwright.editor.runner import Task
-from blockwright.editor.workspace import is_installed
+from blockwright.editor.studies import is_study_file
+from blockwright.editor.workspace import exceed, is_installed, size_of
 from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.elements import SystemDefinition
 from blockwright.model.files.document import Document
@@ -19,11 +23,14 @@ from blockwright.model.files.index import is_model_file
 from blockwright.model.files.stored import Stored
 from blockwright.model.files.suffixes import MODEL_SUFFIXES
 from blockwright.model.project import Project
+from blockwright.model.study import study_for
 
 if TYPE_CHECKING:
     from blockwright.editor.window import Window
 
 _RECENT_KEPT = 10
+_LIGHT_FILE = 400_000  # bytes, which are read before the user would notice
+_LIGHT_PROJECT = 1_000_000  # bytes of models, of which only the names are read
 
 
 class Opener(QObject):
@@ -49,11 +56,35 @@ class Opener(QObject):
         dialogs.choose_folder(self._window, "Open Folder", self.working_folder(), self.open)
 
     def open(self, path: Path) -> None:
-        """Opens a model, a study or a folder, or says why not."""
+        """Opens a model, a study or a folder, or says why not. What takes long to read appears later."""
         path = path.resolve()
         if path.is_dir():
             self._open_folder(path)
-        elif document := self.read(path):
+        elif project := self._slow_project(path):
+            work = partial(_read_ahead, project, path)
+            self._window.runner.start(f"Reading {path.name}", work, partial(self._open_in, path))
+        else:
+            self._open_file(path)
+
+    def _slow_project(self, path: Path) -> Project | None:
+        """A project of its own for another thread, if the file is large or leads into a large one."""
+        if self._workspace.find(path) or not path.is_file() or not (is_model_file(path) or is_study_file(path)):
+            return None
+        model, current = _model_of(path), self._workspace.project
+        if self._workspace.find(model):
+            return None
+        if self._is_in_reach(model):
+            return Project(current.opened_at) if size_of(model) > _LIGHT_FILE else None
+        project = Project(self._top_for(model))
+        is_slow = size_of(model) > _LIGHT_FILE or exceed(_LIGHT_PROJECT, map(size_of, project.files()))
+        return project if is_slow else None
+
+    def _open_in(self, path: Path, project: Project) -> None:
+        self._workspace.use_project(project)
+        self._open_file(path)
+
+    def _open_file(self, path: Path) -> None:
+        if document := self.read(path):
             self.show(self._workspace.studies.owner(document))
             self.remember(path)
 
@@ -136,17 +167,37 @@ class Opener(QObject):
 
     def _follow_page(self) -> None:
         """The project is that of the file in front, so that the tree, search and rename see its neighbours."""
-        root, project = self._window.pages.root, self._workspace.project
-        if root is None or root.path is None:
-            return
-        path = root.path.resolve()
-        if project.folder and path.is_relative_to(project.folder) and self._belongs(path):
-            return
-        if not any(entry.path == path for entry in project.catalogue()):
-            chosen = next((folder for folder in self._chosen_folders if path.is_relative_to(folder)), None)
-            self._workspace.open_project(chosen or path)
+        root = self._window.pages.root
+        if root and root.path and not self._is_in_reach(path := root.path.resolve()):
+            self._workspace.open_project(self._top_for(path))
 
-    def _belongs(self, path: Path) -> bool:
+    def _is_in_reach(self, path: Path) -> bool:
         """A file in the home folder makes that folder the project, though not what lies below it."""
         project = self._workspace.project
-        return path.parent == project.folder or any(file.parent == path.parent for file in project.files())
+        is_below = project.folder is not None and path.is_relative_to(project.folder)
+        if is_below and (path.parent == project.folder or any(file.parent == path.parent for file in project.files())):
+            return True
+        return any(entry.path == path for entry in project.catalogue())
+
+    def _top_for(self, path: Path) -> Path:
+        return next((folder for folder in self._chosen_folders if path.is_relative_to(folder)), path)
+
+
+def _model_of(path: Path) -> Path:
+    with suppress(InputError):
+        return study_for(path).model.resolve() if is_study_file(path) else path
+    return path
+
+
+def _read_ahead(project: Project, path: Path, task: Task) -> Project:
+    """Reads what the first view will ask for. A fault is reported when the window comes to it."""
+    with suppress(InputError):
+        document = project.load(_model_of(path))
+        task.report(text="finding its types")
+        project.catalogue()
+        project.catalogue(document)
+        document.scale  # noqa: B018 - it is worked out once, from every network
+        for _, network in islice(document.networks(), 1):
+            task.report()
+            project.wiring(document, network)
+    return project
