@@ -85,11 +85,12 @@ class History(QObject):
             stack.redo()
         self.changed.emit()
 
-    def companions(self, document: Stored) -> list[Stored]:
-        """The document, then all that share a step with it, however indirectly. They are saved all or none."""
-        found = [self._owner(document)]
+    def companions(self, *documents: Stored) -> list[Stored]:
+        """The documents, then all that share a step with one, however indirectly. They are saved all or none."""
+        found, seen = list(dict.fromkeys(map(self._owner, documents))), set()
         for member in found:
-            for step in self._steps(member):
+            for step in [step for step in self._steps(member) if step not in seen]:
+                seen.add(step)
                 found.extend([owner for owner in step.owners if owner not in found and owner in self._stacks])
         return found
 

@@ -50,7 +50,8 @@ class View(QWidget, Generic[Shown_co]):
         self.trail = self._own_trail()
         self._hidden = False
         self._stale = False
-        workspace.document_changed.connect(self._invalidate)
+        self._heard = -1
+        workspace.document_changed.connect(self._hear_of_edit)
         workspace.project_changed.connect(self._invalidate)
         workspace.diagnostics_changed.connect(self._diagnostics_changed)
         theme.changed.connect(self._invalidate)
@@ -164,6 +165,11 @@ class View(QWidget, Generic[Shown_co]):
     def hideEvent(self, event: QHideEvent) -> None:
         self._hidden = True
         super().hideEvent(event)
+
+    def _hear_of_edit(self) -> None:
+        if self._heard != self.workspace.announcements:
+            self._heard = self.workspace.announcements
+            self._invalidate()
 
     def _invalidate(self) -> None:
         self._stale = True

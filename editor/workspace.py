@@ -69,6 +69,7 @@ class Workspace(QObject):
         self.studies = Studies(self)
         self.history = History(self.studies.owner, self)
         self.selection = Selection()
+        self.announcements = 0  # one edit may change a hundred documents, and a view need look only once
         self._built_in: set[Stored] = set()
         self.runner = Runner(self)
         self.checks = Checks(self)
@@ -107,8 +108,7 @@ class Workspace(QObject):
         """Whether the models of the project, with those that are open, come to more than so many bytes."""
         opened = [each for each in self.own_documents if isinstance(each, Document)]
         unopened = set(self.project.files()).difference(each.path for each in opened)
-        sizes = chain(map(_size_of, unopened), (len(each.to_bytes()) for each in opened))
-        return any(total > size for total in accumulate(sizes))
+        return exceed(size, chain(map(size_of, unopened), (len(each.to_bytes()) for each in opened)))
 
     @property
     def own_documents(self) -> list[Stored]:
@@ -152,16 +152,17 @@ class Workspace(QObject):
                 self.studies.look_beside(document)
             self.document_opened.emit(document)
 
-    def close(self, document: Stored) -> None:
-        """Forgets a document, its study and their unsaved edits."""
-        self.history.forget(document)
-        for member in self.studies.family(document):
-            self.documents.remove(member)
-            self.checks.found.pop(member, None)
-            if isinstance(member, Document) and not self.read_only(member):
-                self.project.close(member)
-            self.document_closed.emit(member)
-        self.studies.forget(document)
+    def close(self, *documents: Stored) -> None:
+        """Forgets documents, their studies and their unsaved edits."""
+        owners = list(dict.fromkeys(map(self.studies.owner, documents)))
+        self.project.close(*(each for each in owners if isinstance(each, Document) and not self.read_only(each)))
+        for owner in owners:
+            self.history.forget(owner)
+            for member in self.studies.family(owner):
+                self.documents.remove(member)
+                self.checks.found.pop(member, None)
+                self.document_closed.emit(member)
+            self.studies.forget(owner)
         if self.selection.document not in self.documents:
             self.select(None, ())
         self.announce_project()
@@ -226,6 +227,7 @@ class Workspace(QObject):
 
     def announce(self, changed: Iterable[Stored]) -> None:
         """Tells the views of changes, once all documents are consistent again."""
+        self.announcements += 1
         for document in changed:
             if isinstance(document, TextDocument):
                 self.studies.update_libraries()
@@ -280,7 +282,12 @@ class Workspace(QObject):
         self.refused.emit(text)
 
 
-def _size_of(path: Path) -> int:
+def exceed(limit: int, sizes: Iterable[int]) -> bool:
+    """It looks at no more of them than it must."""
+    return any(total > limit for total in accumulate(sizes))
+
+
+def size_of(path: Path) -> int:
     try:
         return path.stat().st_size
     except OSError:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from blockwright.editor.background.mirror import Mirror, Snapshot, nodes_of
-from blockwright.editor.studies import diagnose_study
+from blockwright.editor.studies import diagnose_study, ignored_beside
 from blockwright.model.diagnostics import Diagnostic
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
@@ -20,7 +20,7 @@ class Request:
 
     snapshot: Snapshot
     epoch: int  # it changes whenever more has changed than the content of open documents
-    ignored: Mapping[int, frozenset[str]]  # each model to check, with the codes to leave out
+    ignored: Mapping[int, frozenset[str]]  # the codes to leave out, for each model with an open study
     studies: Mapping[int, int]  # each study to check, with its model
 
 
@@ -53,10 +53,12 @@ def diagnostics_of(document: Stored, findings: list[Finding]) -> list[Diagnostic
 def _answer(mirror: Mirror, request: Request) -> Iterator[tuple[int, list[Finding]]]:
     for number, document in enumerate(mirror.documents):
         if isinstance(document, Document):
-            yield number, findings_of(document, diagnose(mirror.project, document, request.ignored[number]))
+            ignored = request.ignored.get(number)
+            if ignored is None:
+                ignored = ignored_beside(document.path) if document.path else frozenset()
+            yield number, findings_of(document, diagnose(mirror.project, document, ignored))
         elif number in request.studies:
-            model = mirror.documents[request.studies[number]]
-            assert isinstance(model, Document)
+            model = mirror.model(request.studies[number])
             yield number, findings_of(document, diagnose_study(mirror.project, document, model))
 
 

@@ -89,10 +89,11 @@ class Checks(QObject):
         sent: list[object] = [(document, document.path) for document in documents]
         self._epoch += sent != self._sent
         self._sent = sent
+        studied = [each for each in documents if isinstance(each, Document) and len(studies.family(each)) > 1]
         return Request(
             Snapshot.of(self._workspace.project, documents),
             self._epoch,
-            {numbers[each]: studies.ignored(each) for each in documents if isinstance(each, Document)},
+            {numbers[each]: studies.ignored(each) for each in studied},
             {numbers[each]: numbers[model] for each in documents if (model := studies.model_of(each)) in numbers},
         )
 

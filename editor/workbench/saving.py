@@ -49,7 +49,7 @@ class Saver(QObject):
         """Saves these with their studies, and with every file that a rename changed along with them: all or none."""
         self._window.commit()
         documents = list(documents)
-        together = [each for document in documents for each in self._workspace.history.companions(document)]
+        together = self._workspace.history.companions(*documents)
         unsaved = self._unsaved([*together, *self._new_types(together)])
         again = partial(self.save, documents, then)
         if homeless := next((each for each in unsaved if each.path is None), None):
@@ -228,7 +228,6 @@ class Saver(QObject):
             pages.remove(document)
         in_use = {stop.document for page in pages.all() for stop in page.trail.stops}
         in_use.update(map(workspace.studies.owner, self._unsaved(workspace.documents)))
-        needed = {each for document in in_use for each in workspace.history.companions(document)}
-        for document in dict.fromkeys(map(workspace.studies.owner, workspace.documents)):
-            if document not in needed:
-                workspace.close(document)
+        needed = set(workspace.history.companions(*in_use))
+        if idle := [each for each in workspace.documents if workspace.studies.owner(each) not in needed]:
+            workspace.close(*idle)

@@ -51,6 +51,7 @@ class Project:
         self._generated: dict[bytes, Document] = {}
         self._namespaces: dict[Document, Namespace] = {}
         self._index = Index(self._documents.get)
+        self._files: list[Path] | None = None
         self.opened_at = None if path is None else absolute(path)
         self._top = absolute(path) if path is not None and is_folder(path) else None
         self.folder = self._top or (None if path is None else self._index.home(absolute(path).parent))
@@ -105,9 +106,10 @@ class Project:
         self._watch(document)
         self._restock()
 
-    def close(self, document: Document) -> None:
-        """Forgets a document and its unsaved edits: from now on its file counts."""
-        self._release(document)
+    def close(self, *documents: Document) -> None:
+        """Forgets documents and their unsaved edits: from now on their files count."""
+        for document in documents:
+            self._release(document)
         self.refresh()
 
     def refresh(self) -> None:
@@ -116,11 +118,14 @@ class Project:
             if document not in self._held and not document.modified and document.changed_on_disk():
                 self._release(document)
         self._index = Index(self._documents.get)
+        self._files = None
         self._restock()
 
     def files(self) -> list[Path]:
         """The model files of the project's folder."""
-        return sorted({path for listing in self._listings() for path in listing.files})
+        if self._files is None:
+            self._files = sorted({path for listing in self._listings() for path in listing.files})
+        return list(self._files)
 
     def studies(self) -> list[Path]:
         """The TOML files of the project's folder."""

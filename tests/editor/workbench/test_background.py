@@ -1,6 +1,7 @@
 """In a large project, checks, renames and searches for usages leave the window's thread free, and find the same."""
 
 import threading
+from collections import Counter
 
 import pytest
 
@@ -9,6 +10,7 @@ from blockwright.editor.background import checks, layouts
 from blockwright.editor.background.checker import diagnostics_of, findings_of
 from blockwright.editor.background.mirror import Mirror, Snapshot
 from blockwright.editor.docks.search import Search
+from blockwright.editor.workbench import disk_watch, export, opening
 from blockwright.editor.workbench.status import Progress, Toast
 from blockwright.model.edits import charts, general, networks
 from blockwright.model.elements import Connection, Point, WireKind
@@ -16,7 +18,19 @@ from blockwright.model.files.document import Document
 from blockwright.model.project import Project
 from blockwright.model.rules import diagnose
 from support import CORPUS, models, needs_corpus
-from support.editor import click, click_row, open_page, press_keys, snapshot, switch_view, tree_items, type_text
+from support.editor import (
+    answer,
+    click,
+    click_row,
+    dialog,
+    dialogs,
+    open_page,
+    press_keys,
+    snapshot,
+    switch_view,
+    tree_items,
+    type_text,
+)
 from support.networks import plant
 
 
@@ -123,15 +137,8 @@ def cylinder(window, large, monkeypatch):
     return open_page(window, large / "Cylinder.fbt").document
 
 
-def test_a_rename_reads_on_another_thread_and_is_one_step(window, large, cylinder, settle, monkeypatch):
-    before, read_here, read = snapshot(large), [], Document.open
-
-    def noting(path):
-        if threading.current_thread() is threading.main_thread():
-            read_here.append(path.name)
-        return read(path)
-
-    monkeypatch.setattr(Document, "open", noting)
+def test_a_rename_reads_on_another_thread_and_is_one_step(window, large, cylinder, settle, read_here):
+    before = snapshot(large)
     assert window.workspace.rename(cylinder, cylinder.content.interface.outputs[0], "bar") == ""
     assert not cylinder.modified
     settle()
@@ -196,3 +203,82 @@ def test_a_large_network_is_laid_out_by_a_child_as_it_would_be_here(qtbot, windo
     edited = document.to_bytes()
     qtbot.waitUntil(lambda: not window.runner.tasks, timeout=120_000)
     assert document.to_bytes() == edited and "was edited" in window.findChild(Toast).text.text()
+
+
+@pytest.fixture
+def read_here(monkeypatch):
+    """The names of the models that the window's thread reads."""
+    names, read = [], Document.open
+
+    def noting(path):
+        if threading.current_thread() is threading.main_thread():
+            names.append(path.name)
+        return read(path)
+
+    monkeypatch.setattr(Document, "open", noting)
+    return names
+
+
+@pytest.mark.parametrize("name", ["Boiler.fbt", "Safety.toml"])
+def test_a_file_of_a_large_project_is_read_on_another_thread(qtbot, window, large, read_here, monkeypatch, name):
+    monkeypatch.setattr(opening, "_LIGHT_PROJECT", 200_000)
+    window.opener.open(large / name)
+    assert window.pages.document is None
+    qtbot.waitUntil(lambda: window.pages.document is not None, timeout=120_000)
+    assert (window.pages.document.title, window.workspace.project.folder, read_here) == ("Boiler.fbt", large, [])
+    assert window.workspace.studies.text(window.pages.document).path == (large / name).with_suffix(".toml")
+
+
+def test_a_large_file_can_be_cancelled_and_leaves_unsaved_work_alone(qtbot, window, large, monkeypatch):
+    monkeypatch.setattr(opening, "_LIGHT_FILE", 200_000)
+    monkeypatch.setattr(checks, "_LIGHT", 10**9)
+    valve = open_page(window, large / "Valve.fbt").document
+    window.workspace.rename(valve, valve.content.algorithms[0], "unsaved")
+    window.opener.open(large / "Ballast.fbt")
+    click(window.findChild(Progress).cancel)
+    assert (window.runner.tasks, window.pages.document) == ([], valve)
+    window.opener.open(large / "Ballast.fbt")
+    qtbot.waitUntil(lambda: window.pages.document is not valve, timeout=120_000)
+    assert window.workspace.project.find("Valve", window.pages.document).definition.algorithms[0].name == "unsaved"
+
+
+def test_a_large_file_that_is_damaged_is_reported(qtbot, window, tmp_path):
+    (tmp_path / "Torn.fbt").write_text(f'<FBType Name="Torn" Comment="{"x" * 500_000}">')
+    window.opener.open(tmp_path / "Torn.fbt")
+    qtbot.waitUntil(lambda: bool(dialogs(window)), timeout=120_000)
+    assert dialog(window).question == "Torn.fbt cannot be opened"
+
+
+def test_an_export_is_compiled_on_another_thread(qtbot, window, boiler, monkeypatch):
+    threads, compile_ = [], export.subject_of
+    monkeypatch.setattr(export, "subject_of", lambda *args: threads.append(threading.get_ident()) or compile_(*args))
+    open_page(window, boiler / "Boiler.fbt")
+    press_keys("Ctrl+Shift+E")
+    qtbot.waitUntil(lambda: bool(dialog(window).texts), timeout=120_000)
+    assert threads and threading.get_ident() not in threads
+
+
+def test_the_work_of_the_window_does_not_grow_with_the_files_that_a_rename_changes(window, boiler, monkeypatch):
+    for number in range(12):
+        models.composite(boiler, f"User{number}", ["one: Valve"])
+    page, counts = open_page(window, boiler / "Valve.fbt"), Counter()
+    monkeypatch.setattr(page.view, "refresh", lambda: counts.update(["refresh"]))
+    monkeypatch.setattr(disk_watch, "_marks_in", lambda _: counts.update(["scan"]) or {})
+    window.workspace.rename(page.document, page.document.content, "Tap")
+    assert len(window.workspace.models) == 14
+    assert counts == {"refresh": 1}
+    press_keys("Ctrl+W")
+    answer(window, "Don't Save")
+    assert (window.workspace.documents, counts["scan"]) == ([], 2)
+
+
+def test_an_export_beside_the_models_is_no_change_of_the_project(window, boiler):
+    open_page(window, boiler / "Boiler.fbt")
+    changes, watch = [], window.findChild(disk_watch.DiskWatch)
+    window.workspace.project_changed.connect(lambda: changes.append(True))
+    (boiler / "Boiler.prism").write_text("dtmc")
+    watch.look()
+    assert not changes
+    models.composite(boiler, "Newcomer")
+    watch.look()
+    assert changes
