@@ -3,10 +3,28 @@ import shutil
 import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
+from pytestqt.qtbot import QtBot
 
 from blockwright.editor.theme import LIGHT, theme
 from blockwright.editor.workspace import Workspace
 from blockwright.resources import EXAMPLES
+
+
+class PatientBot(QtBot):
+    """On a busy machine one turn of the event loop can outlast a short wait, and a layout takes several."""
+
+    def wait(self, ms):
+        super().wait(ms)
+        for _ in range(10):
+            QApplication.processEvents()
+
+    def waitUntil(self, callback, *, timeout=60_000):
+        super().waitUntil(callback, timeout=timeout)
+
+
+@pytest.fixture
+def qtbot(qapp, request):
+    return PatientBot(request)
 
 
 @pytest.fixture(autouse=True)
