@@ -36,7 +36,7 @@ _NOTHING_FIRES = "No transition can ever fire, so a verdict would say nothing."
 
 def check(
     subject: Subject,
-    properties: Sequence[str] = (),
+    properties: Sequence[str | Property] = (),
     engine: EngineName = EngineName.AUTO,
     limits: Limits | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -53,7 +53,7 @@ def check(
     system = lower(plain)
     require_possible(plain, system)
     final = intended_end(subject.study.final, system)
-    titled = [("", resolve(text, system, subject.study.final)) for text in properties]
+    titled = [("", it if isinstance(it, Property) else resolve(it, system, subject.study.final)) for it in properties]
     titles, asked = zip(*titled or health_check(system, final), strict=True)
 
     # Fairness can add steps to the system, and those must not show in a property that has no use for them.
