@@ -35,7 +35,7 @@ from blockwright.model.code import (
     Temp,
     Var,
 )
-from blockwright.model.datatypes import BOOL, Array, Value, default, limits
+from blockwright.model.datatypes import BOOL, Array, Structure, Value, default, limits
 from blockwright.model.diagnostics import refusal
 from blockwright.model.operators import implementation
 
@@ -59,9 +59,9 @@ class Context:
     rounds: int = 0
 
     def report(self, code: str, message: str, place: Place | None) -> None:
-        incident = Incident(code, message, place)
-        if incident not in self.incidents:
-            self.incidents.append(incident)
+        """Only the first of its kind at a place, since a loop may run past thousands of indices."""
+        if not any(it.code == code and it.place == place for it in self.incidents):
+            self.incidents.append(Incident(code, message, place))
 
 
 Function = Callable[[Any, dict[int, Value], Context], Any]
@@ -158,7 +158,7 @@ class Generator:
 
     def _apply(self, expr: Apply, args: list[str]) -> str:
         op, bounds = expr.op, limits(expr.type)
-        if op in _COMPARISONS:
+        if op in _COMPARISONS and not isinstance(expr.args[0].type, Array | Structure):
             return f"({args[0]} {_COMPARISONS[op]} {args[1]})"
         if op in ("and", "or") and expr.type == BOOL:
             # Structured Text evaluates every operand, which shows only if one of them calls something.

@@ -18,6 +18,7 @@ from blockwright.model.datatypes import (
     Elementary,
     Enumeration,
     Family,
+    Structure,
     Value,
     default,
     family_of,
@@ -48,9 +49,16 @@ _ON_BOOL: dict[str, Function] = {
 
 def implementation(apply: Apply) -> Function:
     """The function from the operands' values to the result. `now` and the queue's operators are the engine's."""
+    if apply.op in ("eq", "ne") and isinstance(apply.args[0].type, Array | Structure):
+        return _same if apply.op == "eq" else _then(_same, operator.not_)
     if apply.op in _FOR_ANY_TYPE:
         return _FOR_ANY_TYPE[apply.op]
     return _specialised(apply.op, apply.type, apply.args[0].type)
+
+
+def _same(a: Value, b: Value) -> bool:
+    """Python's tuples take a NaN for equal to itself."""
+    return all(map(_same, a, b)) if isinstance(a, tuple) and isinstance(b, tuple) else a == b
 
 
 @cache

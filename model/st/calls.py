@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from blockwright.model.code import Assign, Body, Const, Expr, Inline, Stmt, Temp, Var
 from blockwright.model.conversions import Fit, conversion
@@ -113,7 +114,9 @@ class Checker(Statements):
             inputs = ", ".join(function.inputs) + ", ..." * function.extensible
             raise _misuse(f"{name} takes ({inputs}), and this call gives {len(given)}.", node)
         values = [self.expression(given[position]) for position in range(wanted)]
-        return unknown(*values) if is_unknown(*values) else function.build(self.at(node), values)
+        return (
+            unknown(*values) if is_unknown(*values) else self.in_order(values, partial(function.build, self.at(node)))
+        )
 
     def _match(self, name: str, parameters: Sequence[_Parameter], node: s.Call) -> dict[str, s.Argument]:
         """The arguments by their parameters' names. Unnamed ones go to the inputs, the in-outs, then the outputs."""

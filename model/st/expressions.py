@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from math import prod
 
-from blockwright.model.code import Assign, Const, Expr, Index, Inline, Member
+from blockwright.model.code import Apply, Assign, Const, Expr, Index, Inline, Member, Stmt
 from blockwright.model.datatypes import (
     BIT_STRINGS,
     BOOL,
@@ -30,8 +31,11 @@ from blockwright.model.st.operations import (
     COMPARISONS,
     apply,
     cast,
+    has_call,
     holds,
     is_unknown,
+    is_untyped,
+    preceded,
     settled,
     unknown,
 )
@@ -58,7 +62,7 @@ class Expressions(References):
             case s.Unary(op="NOT"):
                 return self._logic(node, node.op, [node.operand], node.logical, expected)
             case s.Binary():
-                return self._binary(node)
+                return self.operation(node, *self._pair(node.left, node.right))
             case s.Unary():
                 value = self.expression(node.operand)
                 return value if node.op == "+" or is_unknown(value) else self.at(node).sign("neg", value)
@@ -81,6 +85,28 @@ class Expressions(References):
 
     def condition(self, node: s.Expression) -> Expr:
         return self.at(node).truth(self.expression(node, BOOL))
+
+    def once(self, name: str, value: Expr, setup: list[Stmt]) -> Expr:
+        """The value as it is now, whatever later code changes."""
+        if isinstance(value, Const):
+            return value
+        kept = self.temporary(name, settled(value).type)
+        setup.append(Assign(kept, settled(value)))
+        return kept
+
+    def in_order(self, operands: Sequence[Expr], build: Callable[[list[Expr]], Expr]) -> Expr:
+        """Each call among the operands runs once, from the left, however often what is built reads its value."""
+        if not any(map(has_call, operands)):
+            return build(list(operands))
+        setup: list[Stmt] = []
+
+        def kept(value: Expr) -> Expr:
+            if is_untyped(value) and isinstance(value, Apply):  # it must stay free to take a type
+                return replace(value, args=tuple(map(kept, value.args)))
+            return self.once("operand", value, setup)
+
+        result = build([kept(operand) for operand in operands])
+        return preceded(tuple(setup), result)
 
     def _literal(self, node: s.Literal) -> Expr:
         value, bounds = node.value, limits(node.type)
@@ -106,20 +132,28 @@ class Expressions(References):
             except s.TextError:
                 raise error from None
             return self.expression(first, right.type), right
-        return left, self.expression(second, left.type if isinstance(left.type, _NAMED_BY_TYPE) else expected)
+        right = self.expression(second, left.type if isinstance(left.type, _NAMED_BY_TYPE) else expected)
+        return self._inverted(first, left, right.type), self._inverted(second, right, left.type)
 
-    def _binary(self, node: s.Binary) -> Expr:
-        (left, right), here = self._pair(node.left, node.right), self.at(node)
+    def _inverted(self, node: s.Expression, value: Expr, beside: DataType) -> Expr:
+        """`NOT 16#0F` has as many bits as the other operand."""
+        is_mask = isinstance(node, s.Unary) and node.op == "NOT" and isinstance(value, Const) and is_untyped(value)
+        return self.expression(node, beside) if is_mask and limits(beside) else value
+
+    def operation(self, node: s.Binary, left: Expr, right: Expr) -> Expr:
+        here = self.at(node)
         if is_unknown(left, right):
             return unknown(left, right)
+        if node.op in ("AND", "OR", "XOR"):
+            return here.bitwise(node.op.lower(), [left, right])
         if node.op in COMPARISONS:
-            return here.comparison(COMPARISONS[node.op], left, right)
+            return self.in_order((left, right), lambda sides: here.comparison(COMPARISONS[node.op], *sides))
         if node.op in ARITHMETIC:
             return here.arithmetic(ARITHMETIC[node.op], left, right)
         if node.op == "**":
             return here.power(left, right)
         if node.op in ("<<", ">>"):
-            return here.shift("shl" if node.op == "<<" else "shr", left, right)
+            return self.in_order((left, right), lambda sides: here.shift("shl" if node.op == "<<" else "shr", *sides))
         return self.scope.atom(node)
 
     def _logic(

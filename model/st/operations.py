@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
-from blockwright.model.code import FALSE, TRUE, Apply, Const, Expr, all_of, choice, compare
+from blockwright.model.code import FALSE, TRUE, Apply, Body, Const, Expr, Index, Inline, Member, all_of, choice, compare
 from blockwright.model.conversions import Fit, common_type, conversion
 from blockwright.model.datatypes import (
     BOOL,
@@ -72,6 +72,24 @@ def unknown(*operands: Expr) -> Expr:
 
 def is_untyped(value: Expr) -> bool:
     return value.type is INTEGER_LITERAL or value.type is REAL_LITERAL
+
+
+def has_call(expr: Expr) -> bool:
+    match expr:
+        case Index():
+            return has_call(expr.base) or has_call(expr.index)
+        case Member():
+            return has_call(expr.base)
+        case Apply():
+            return any(map(has_call, expr.args))
+    return isinstance(expr, Inline)
+
+
+def preceded(setup: Body, value: Expr) -> Expr:
+    """The value once the statements have run. An untyped one stays an operation on its literals."""
+    if not is_untyped(value):
+        return Inline(value.type, setup, value)
+    return Apply(value.type, "if", (Inline(BOOL, setup, TRUE), value, value))
 
 
 def _numbers(value: Expr) -> Iterator[int | float]:

@@ -17,7 +17,6 @@ from blockwright.model.code import (
     Expr,
     If,
     Index,
-    Inline,
     Leave,
     Loop,
     Member,
@@ -36,7 +35,7 @@ from blockwright.model.literals import INTEGER_LITERAL
 from blockwright.model.st import syntax as s
 from blockwright.model.st.expressions import Expressions
 from blockwright.model.st.frame import Local
-from blockwright.model.st.operations import NUMERIC, apply, cast, is_unknown, settled, unknown
+from blockwright.model.st.operations import NUMERIC, apply, cast, has_call, is_unknown, unknown
 from blockwright.model.st.printer import show
 from blockwright.model.st.scope import UNKNOWN, UseKind
 
@@ -127,7 +126,7 @@ class Statements(Expressions):
     def _statement(self, node: s.Statement) -> Body:
         match node:
             case s.Assignment():
-                return self.stored(node.target, lambda it: self.value(node.value, it, f"'{show(node.target)}'"))
+                return self._assignment(node)
             case s.Invocation():
                 return self.invocation(node.call)
             case s.IfThen():
@@ -153,13 +152,26 @@ class Statements(Expressions):
             return self.condition(node)
         return FALSE
 
+    def _assignment(self, node: s.Assignment) -> Body:
+        indices, role = list[Stmt](), f"'{show(node.target)}'"
+        target = self.target(node.target, indices)
+        if indices and isinstance(node.value, s.Binary) and node.value.left is node.target:
+            # `a[f()] += 1` is read as `a[f()] := a[f()] + 1`, but calls once.
+            value = self.operation(node.value, target.value, self.expression(node.value.right))
+            return *indices, target.store(self.at(node.value).coerce(value, target.value.type, role))
+        return self._stored(node.target, target, indices, self.value(node.value, target.value.type, role))
+
     def stored(self, node: s.Expression, value_of: Callable[[DataType], Expr]) -> Body:
-        """An assignment. The value comes first, and then each index that calls something, once."""
-        first, indices = list[Stmt](), list[Stmt]()
+        indices: list[Stmt] = []
         target = self.target(node, indices)
-        value = value_of(target.value.type)
-        store = target.store(self.once("value", value, first) if indices else value)
-        return *first, *indices, store
+        return self._stored(node, target, indices, value_of(target.value.type))
+
+    def _stored(self, node: s.Expression, target: Target, indices: list[Stmt], value: Expr) -> Body:
+        """The value comes first, then each index that calls something, and then the bits beside a part."""
+        first: list[Stmt] = []
+        if indices or (isinstance(node, s.Partial) and has_call(value)):
+            value = self.once("value", value, first)
+        return *first, *indices, target.store(value)
 
     def target(self, node: s.Expression, indices: list[Stmt] | None = None) -> Target:
         """`indices` takes the code that works them out, if one of them calls something."""
@@ -169,7 +181,7 @@ class Statements(Expressions):
         if not is_assignable(place):
             what = "a constant" if isinstance(place, Const) else "not a variable"
             raise self.at(node).refuse(f"'{show(node)}' is {what}, and cannot be assigned.")
-        if indices is not None and _calls(place):
+        if indices is not None and has_call(place):
             place = self.pinned(place, indices)
         return Target(place, lambda value: Assign(place, value))
 
@@ -184,6 +196,8 @@ class Statements(Expressions):
         if is_unknown(whole.value):
             return whole
         part, pattern, offset = self.part_layout(node, whole.value)
+        if indices is not None and has_call(offset):
+            offset = self.once("index", offset, indices)
         bits = pattern.type
         mask = apply(bits, "shl", Const(bits, (1 << part.bits) - 1), offset)
         others = apply(bits, "and", pattern, apply(bits, "not", mask))
@@ -193,14 +207,6 @@ class Statements(Expressions):
             return whole.store(cast(merged, whole.value.type))
 
         return Target(self.part_of(part, pattern, offset), store)
-
-    def once(self, name: str, value: Expr, setup: list[Stmt]) -> Expr:
-        """The value as it is now, whatever later code changes."""
-        if isinstance(value, Const):
-            return value
-        kept = self.temporary(name, settled(value).type)
-        setup.append(Assign(kept, settled(value)))
-        return kept
 
     def _compare(self, op: str, left: Expr, right: Expr, node: s.Node) -> Expr:
         return unknown(left, right) if is_unknown(left, right) else self.at(node).comparison(op, left, right)
@@ -239,7 +245,8 @@ class Statements(Expressions):
     def _for(self, node: s.For) -> Body:
         """The last value and the step are computed once, before the first round."""
         with self.recovering():
-            target, setup = self.target(node.counter), list[Stmt]()
+            setup: list[Stmt] = []
+            target = self.target(node.counter, setup)
             counter, role = target.value, f"'{show(node.counter)}'"
             self.expression(node.counter)
             first = self.value(node.first, counter.type, role)
@@ -275,17 +282,6 @@ def _values(value: Expr) -> tuple[int, int] | None:
     if isinstance(value, Const) and isinstance(value.value, int):
         return value.value, value.value
     return limits(value.type)
-
-
-def _calls(expr: Expr) -> bool:
-    match expr:
-        case Index():
-            return _calls(expr.base) or _calls(expr.index)
-        case Member():
-            return _calls(expr.base)
-        case Apply():
-            return any(map(_calls, expr.args))
-    return isinstance(expr, Inline)
 
 
 def is_assignable(value: Expr) -> bool:

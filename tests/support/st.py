@@ -52,16 +52,19 @@ def checked(text, declarations="", routines=()):
     return compile_algorithm(text, Declared(declarations, routines), ORIGIN)
 
 
-def execute(text, declarations, routines=()):
-    """The variables after the algorithm has run once."""
-    scope = Declared(declarations, routines)
+def step_of(text, scope):
     compiled = compile_algorithm(text, scope, ORIGIN)
     assert compiled.value is not None, compiled.diagnostics
     variables = tuple(
         Variable(var.name, var.type, scope.initial[var.name], Role.DATA) for var in scope.variables.values()
     )
-    step = Interpreter(System("test", "event", variables, (Part("", compiled.value),), ())).start()
-    return dict(zip(scope.initial, step.state, strict=True))
+    return Interpreter(System("test", "event", variables, (Part("", compiled.value),), ())).start()
+
+
+def execute(text, declarations, routines=()):
+    """The variables after the algorithm has run once."""
+    scope = Declared(declarations, routines)
+    return dict(zip(scope.initial, step_of(text, scope).state, strict=True))
 
 
 def value_of(text, declarations=""):

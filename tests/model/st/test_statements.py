@@ -5,7 +5,7 @@ from blockwright.model.datatypes import BOOL
 from blockwright.model.diagnostics import InputError
 from blockwright.model.st.compiler import check_routine, compile_condition, compile_expression
 from blockwright.model.st.scope import UseKind
-from support.st import ORIGIN, Declared, checked, codes, execute
+from support.st import ORIGIN, Declared, checked, codes, execute, step_of
 
 NUMBERS = "a, b, i, j: INT"
 
@@ -213,3 +213,43 @@ def test_faulty_conditions():
 )
 def test_a_counter_that_cannot_pass_its_last_value_gets_a_warning(heading, warned):
     assert codes(checked(f"FOR i := {heading} DO END_FOR;", "i: USINT")) == ["st-suspect"] * warned
+
+
+NEXT = "METHOD next : INT n := n + 1; w.%X7 := TRUE; next := n; END_METHOD"
+
+
+@pytest.mark.parametrize(
+    ("code", "result"),
+    [
+        ("y := MUX(next(), 10, 20, 30);", 20),
+        ("y := MUX(0, 5, next());", 5),
+        ("y := SEL(TRUE, next(), n);", 1),
+        ("y := SEL(next() > 0, 3, 4);", 4),
+        ("y := MAX(n, next() - 2);", 0),
+        ("y := SHL(1, next()) + MAX(SHL(1, n), 0);", 4),
+        ("y := TO_INT(LT(0, next(), 2));", 1),
+        ("y := TO_INT(next() < ULINT#2);", 1),
+        ("y := TO_INT(IS_VALID(TO_REAL(next())));", 1),
+        ("y := ROL(INT#1, next());", 2),
+        ("a[next()] += 5; y := a[1];", 5),
+        ("a[next()] |= 5; y := a[1];", 5),
+        ("y.%X(next()) := TRUE;", 2),
+        ("w.%X0 := next() > 0; y := TO_INT(w);", 129),
+        ("FOR a[next()] := 0 TO 1 DO y := y + 1; END_FOR;", 2),
+    ],
+)
+def test_a_call_runs_once_wherever_it_stands(code, result):
+    after = execute(code, "n, y: INT; w: WORD; a: ARRAY[0..3] OF INT", [NEXT])
+    assert (after["n"], after["y"]) == (1, result)
+
+
+@pytest.mark.parametrize(
+    "test", ["w = NOT 16#0F", "NOT 16#0F = w", "TRUE = NOT 0", "p <> p", "NOT (p = p)", "[p.y] <> [p.y]"]
+)
+def test_equality_of_masks_and_of_what_holds_a_nan(test):
+    assert execute(f"p.y := SQRT(-1.0); b := {test};", "b: BOOL; w: WORD := 16#FFF0; p: Point")["b"]
+
+
+def test_a_loop_that_runs_off_an_array_is_reported_once():
+    step = step_of("FOR i := 0 TO 99 DO a[i] := 1; END_FOR;", Declared("a: ARRAY[0..3] OF INT; i: INT"))
+    assert [it.message for it in step.incidents] == ["The index 4 is outside 0..3."]
