@@ -23,7 +23,7 @@ from blockwright.engine.passes.resting import resting
 from blockwright.engine.passes.scaling import hides_overflow, scaled
 from blockwright.engine.passes.slicing import sliced
 from blockwright.engine.passes.tabulating import tabulated
-from blockwright.engine.passes.terms import Term, below
+from blockwright.engine.passes.terms import Poll, Term, below
 from blockwright.engine.system import Role, System, Variable
 from blockwright.engine.walk import Rewriter
 from blockwright.exporters.text import local_name, words
@@ -164,12 +164,14 @@ def with_overflow(system: System) -> System:
     return replace(system, variables=(*system.variables, OVERFLOW), out_of_range=broken)
 
 
-def encoded(request: Request, target: Target) -> Encoding:
-    """Raises `Unencodable`."""
-    return _encoded(_untimed(request), target)
+def encoded(request: Request, target: Target, poll: Poll | None = None) -> Encoding:
+    """Raises `Unencodable`. `poll` is called now and then, and may raise to stop."""
+    encoding = _encoded(_untimed(request), target, poll)
+    encoding.flat.terms.poll = None
+    return encoding
 
 
-def _encoded(request: Request, target: Target) -> Encoding:
+def _encoded(request: Request, target: Target, poll: Poll | None) -> Encoding:
     own = [formulas.Atom(formulas.fired()), request.final] if target.finds_deadlocks else []
     asked = formulas.atoms([*(each.formula for each in request.properties), *own])
     system, meanings = observed(request.system, formulas.happenings(asked))
@@ -178,7 +180,7 @@ def _encoded(request: Request, target: Target) -> Encoding:
     shown = [variable.var for variable in system.variables if request.whole and target.shows(variable)]
     system = sliced(system, [*atoms.values(), *shown])
 
-    flat, stops = _unrolled(system, list(atoms.values()), request.slots, target)
+    flat, stops = _unrolled(system, list(atoms.values()), request.slots, target, poll)
     ranges = inferred(flat, stops)
     intervals = Intervals(ranges)
 
@@ -190,7 +192,7 @@ def _encoded(request: Request, target: Target) -> Encoding:
         return request.whole and cheap and not cell.transient
 
     if flat.unit > 1 and hides_overflow(pruned(flat, welcome, writable), intervals):
-        return _encoded(request, replace(target, scales=False))
+        return _encoded(request, replace(target, scales=False), poll)
     smaller = tabulated(flat, ranges, lambda term: not target.writable(term, intervals.of(term)))
     if smaller is not flat:
         flat = smaller
@@ -245,10 +247,12 @@ def _literals(atom: Expr) -> list[Expr]:
     return [literal for arg in atom.args for literal in _literals(arg)] if _is_connective(atom) else [atom]
 
 
-def _unrolled(system: System, watch: list[Expr], slots: int, target: Target) -> tuple[Flat, Facts]:
+def _unrolled(system: System, watch: list[Expr], slots: int, target: Target, poll: Poll | None) -> tuple[Flat, Facts]:
     """The flat form with each loop unrolled as far as the ranges show that it can go, and where the model stops."""
     for iterations in ITERATIONS:
-        flat = reduced(flattened(system, watch, slots, iterations))
+        flat = flattened(system, watch, slots, iterations, poll)
+        flat.terms.poll = poll
+        flat = reduced(flat)
         marker = flat.terms.var(BOOL, OVERFLOW.name)
         cells = {term: cell for term, cell in flat.cells.items() if term is not marker}
         flat = flat.rewritten(flat.terms.substitution({marker: flat.overflow}), cells)

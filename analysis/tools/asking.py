@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from blockwright.analysis.budget import Budget
+from blockwright.analysis.budget import Budget, Stopped
 from blockwright.analysis.evidence import shows
 from blockwright.analysis.existential import existential, needs_run, one_run_shows
 from blockwright.analysis.verdicts import Answer, Run, Trace
@@ -43,7 +43,12 @@ def answers(
     while waiting := [position for position in range(len(properties)) if position not in found]:
         asked = [properties[position] for position in waiting]
         probe = [] if marked is system else [_FITS]
-        encoding = encoded(Request(marked, [*probe, *asked], fairness, slots, approximate=approximate), target)
+        request = Request(marked, [*probe, *asked], fairness, slots, approximate=approximate)
+        try:
+            encoding = encoded(request, target, partial(budget.poll, target.name, "encoding the model"))
+        except Stopped as stop:
+            found |= dict.fromkeys(waiting, Answer(None, reason=str(stop)))
+            break
         given = ask(encoding, budget)
         fits = given.pop(0) if probe else Answer(True)
         for position, each, answer in zip(waiting, asked, given, strict=True):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from blockwright.engine.passes.flat import Action, Block, Cell, Choice, Flat, Rule, unencodable
 from blockwright.engine.passes.queues import Slots, queue_cells
 from blockwright.engine.passes.simultaneous import Context, Outcome, evaluated, outcomes
 from blockwright.engine.passes.splitting import Tree, assembled, scalars, scalars_of, value_at
-from blockwright.engine.passes.terms import Term, Terms
+from blockwright.engine.passes.terms import Poll, Term, Terms
 from blockwright.engine.system import Chance, Command, Part, Pick, Role, System, Variable, join
 from blockwright.engine.walk import written
 from blockwright.model.code import Expr, Place, Var
@@ -23,7 +23,7 @@ def flattened(
     watch: Iterable[Expr] = (),
     slots: int = 8,
     iterations: int = 8,
-    poll: Callable[[], object] | None = None,
+    poll: Poll | None = None,
 ) -> Flat:
     """The flat form, with a term for each scalar expression in `watch`. Every type and operator is kept.
 
@@ -44,7 +44,7 @@ class _Flattening:
         self._choices: dict[tuple[str, Pick], Choice] = {}
         self._coins: dict[Term, Choice] = {}
 
-    def flat(self, watch: Iterable[Expr], poll: Callable[[], object] | None) -> Flat:
+    def flat(self, watch: Iterable[Expr], poll: Poll | None) -> Flat:
         self._terms.poll = poll
         self._start()
         actions = tuple(self._action(position, command) for position, command in enumerate(self._system.commands))

@@ -170,9 +170,9 @@ class Intervals:
             interval = self._found[term]
             if term.args and self._fuel > 0:
                 self._fuel -= 2
-                interval = (
-                    meet(interval, self._compute(term, facts, lambda arg: self._again(arg, facts, done))) or interval
-                )
+                if term.op == "if" or any(self._again(arg, facts, done) != self._found[arg] for arg in term.args):
+                    narrower = self._compute(term, facts, lambda arg: self._again(arg, facts, done))
+                    interval = meet(interval, narrower) or interval
             done[term] = meet(interval, facts.get(term, interval)) or interval
         return done[term]
 

@@ -45,6 +45,7 @@ def choice_ranges(flat: Flat) -> Facts:
 class _Analysis:
     def __init__(self, flat: Flat, stops: Mapping[Term, Interval]) -> None:
         self._stops = {term: stop for term, stop in stops.items() if term in flat.cells}
+        self._poll = flat.terms.poll
         self._choices = choice_ranges(flat)
         self._start: Facts = {}
         self._bounds: Facts = {}
@@ -101,6 +102,8 @@ class _Analysis:
                 self._images[position] = _Image(seen, Intervals(sources).given(guard))
             image = self._images[position]
             for cell in growing:
+                if self._poll:
+                    self._poll()
                 result[cell] = hull(result[cell], *image.stored(cell, rule.updates[cell], self._bounds[cell]))
         return result
 

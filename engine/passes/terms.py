@@ -7,10 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from blockwright.model import operators
 from blockwright.model.code import Apply, Const, Place
 from blockwright.model.datatypes import BOOL, DataType, Family, Value, family_of, limits
+
+Poll: TypeAlias = Callable[[], object]
 
 OPPOSITE = {"eq": "ne", "ne": "eq", "lt": "ge", "ge": "lt", "gt": "le", "le": "gt"}
 _POLL_EVERY = 256  # terms
@@ -79,7 +82,7 @@ class Terms:
     def __init__(self) -> None:
         self._made: dict[tuple[object, ...], Term] = {}
         self.place: Place | None = None
-        self.poll: Callable[[], object] | None = None
+        self.poll: Poll | None = None
         self._asked = 0
         self.true = self.const(BOOL, True)
         self.false = self.const(BOOL, False)

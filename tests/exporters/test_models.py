@@ -2,6 +2,11 @@
 
 import pytest
 
+from blockwright.analysis.budget import CANCELLED, Budget
+from blockwright.analysis.tools import nusmv, process, prolog, storm
+from blockwright.engine.lowering import lower
+from blockwright.engine.questions import resolve
+from blockwright.engine.subject import load
 from support.checking import counter, gate, latch, race, report, results
 from support.cli import blockwright
 from support.models import basic, composite, study
@@ -232,3 +237,12 @@ def test_a_duration_wraps_in_nanoseconds_whatever_unit_it_is_counted_in(tmp_path
 def test_prolog_tests_a_real_for_zero(tmp_path):
     model = counter(tmp_path, "REAL := -1.0", "IF n < 50.0 THEN n := n + 0.5; END_IF;")
     assert said("prolog", model, "AG (REAL_TO_BOOL(n) XOR n = 0.0)", "AG REAL_TO_BOOL(n)") == [True, False]
+
+
+@each_tool
+def test_cancelling_stops_the_encoding_before_any_checker_starts(tool, tmp_path, monkeypatch):
+    monkeypatch.delattr(process, "run")
+    system = lower(load(counter(tmp_path)))
+    decide = {"storm": storm, "nusmv": nusmv, "prolog": prolog}[tool].decide
+    (answer,) = decide(system, [resolve("AG n < 9", system)], True, Budget(cancelled=lambda: True))
+    assert (answer.result, answer.reason) == (None, CANCELLED)
