@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from blockwright.analysis.verdicts import Report, Trace, Verdict
 from blockwright.engine.steps import Step
@@ -122,9 +122,12 @@ def verdict_lines(verdict: Verdict, witness: bool = True) -> Iterator[str]:
 def report_lines(report: Report, semantics: str) -> Iterator[str]:
     """Of a health check, only what is not in order is listed."""
     passed = [verdict for verdict in report.verdicts if verdict.title and verdict.result is True]
+    last_reason = ""
     for verdict in report.verdicts:
         if not (verdict.title and verdict.result is True):
-            yield from verdict_lines(verdict)
+            repeats = verdict.result is None and verdict.reason == last_reason
+            yield from verdict_lines(replace(verdict, reason="For the same reason.") if repeats else verdict)
+            last_reason = verdict.reason
     if report.verdicts[0].title:
         yield f"Health check: {len(passed)} of {len(report.verdicts)} checks passed."
     assumptions = dict.fromkeys(assumption for verdict in report.verdicts for assumption in verdict.assumptions)

@@ -6,6 +6,7 @@ import pytest
 
 from blockwright.analysis.budget import MEGABYTE, Budget, Limits
 from blockwright.analysis.check import check
+from blockwright.analysis.results import report_lines
 from blockwright.analysis.tools.asking import answers
 from blockwright.analysis.trust import ANY_ORDER, FAIRNESS, Referee
 from blockwright.analysis.verdicts import Answer, Run
@@ -315,6 +316,12 @@ def test_a_true_names_a_for_loop_whose_counter_may_never_pass_the_end(tmp_path, 
 def test_a_loop_that_slicing_keeps_does_not_vouch_for_another_on_its_line(tmp_path):
     code = "WHILE n < 3 DO n := n + 1; END_WHILE; WHILE i = 0 DO i := 0; END_WHILE;"
     assert "WHILE loop" in assumed(gate(tmp_path, "BOOL", "TRUE", code, internals=["n: INT", "i: INT"]), "AG n <= 3")
+
+
+def test_a_reason_that_repeats_is_said_once(tmp_path):
+    lines = list(report_lines(report(counter(tmp_path, "DINT"), "AG n > -9", "AG n > -8", seconds=0), "sync"))
+    assert [line.strip() for line in lines[1::2]][1] == "For the same reason."
+    assert "time ran out" in lines[1]
 
 
 @pytest.mark.parametrize("picks", [{"x": 9}, {"x": 0}], ids=["does not replay", "does not get there"])
