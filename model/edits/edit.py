@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from lxml.etree import _Element as Node
 
 from blockwright.model.diagnostics import refusal
+from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
 
 
@@ -25,6 +26,7 @@ class Log:
 
     steps: list[Step] = field(default_factory=list)
     created: list[Node] = field(default_factory=list)
+    made: list[Document] = field(default_factory=list)
 
     def do(self, document: Stored, forward: Callable[[], object], backward: Callable[[], object]) -> None:
         forward()
@@ -39,7 +41,7 @@ class Edit:
         self.plan = plan
         self._meant_for = tuple(documents)
         self._log: Log | None = None
-        self._applied = False
+        self.applied = False
 
     @property
     def documents(self) -> tuple[Stored, ...]:
@@ -51,6 +53,11 @@ class Edit:
         return tuple(self._log.created) if self._log else ()
 
     @property
+    def made(self) -> tuple[Document, ...]:
+        """New types that it added to the project. Undo leaves them whole, since they may be saved or used by then."""
+        return tuple(self._log.made) if self._log else ()
+
+    @property
     def changed(self) -> bool:
         return bool(self.steps)
 
@@ -60,7 +67,7 @@ class Edit:
 
     def apply(self) -> None:
         """The first time it may refuse with an `InputError`, and has then changed nothing."""
-        if self._applied:
+        if self.applied:
             return
         if self._log is None:
             self._log = self._planned()
@@ -68,16 +75,16 @@ class Edit:
             self._check_generations()
             for step in self.steps:
                 step.forward()
-        self._applied = True
-        self._notify()
+        self.applied = True
+        _notify(self.steps)
 
     def undo(self) -> None:
-        if not self._applied:
+        if not self.applied:
             return
         self._check_generations()
         _take_back(self.steps)
-        self._applied = False
-        self._notify()
+        self.applied = False
+        _notify(self.steps)
 
     def _planned(self) -> Log:
         log = Log()
@@ -85,6 +92,7 @@ class Edit:
             self.plan(log)
         except BaseException:
             _take_back(log.steps)
+            _notify(log.steps)  # the plan may have asked the project about a state that is gone now
             raise
         return log
 
@@ -92,10 +100,6 @@ class Edit:
         for step in self.steps:
             if step.generation != step.document.generation:
                 raise refusal("edit", f"'{step.document.title}' was read from disk again after '{self.label}'.")
-
-    def _notify(self) -> None:
-        for document in dict.fromkeys(step.document for step in self.steps):
-            document.notify()
 
 
 def combine(label: str, *parts: Edit | Callable[[], Edit]) -> Edit:
@@ -110,6 +114,7 @@ def combine(label: str, *parts: Edit | Callable[[], Edit]) -> Edit:
             finally:
                 log.steps += own.steps
                 log.created += own.created
+                log.made += own.made
 
     return Edit(label, plan, (document for part in parts if isinstance(part, Edit) for document in part.documents))
 
@@ -117,3 +122,8 @@ def combine(label: str, *parts: Edit | Callable[[], Edit]) -> Edit:
 def _take_back(steps: list[Step]) -> None:
     for step in reversed(steps):
         step.backward()
+
+
+def _notify(steps: list[Step]) -> None:
+    for document in dict.fromkeys(step.document for step in steps):
+        document.notify()

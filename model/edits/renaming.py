@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 
 from lxml.etree import _Element as Node
@@ -12,7 +13,8 @@ from blockwright.model.edits import charts, texts
 from blockwright.model.edits.change import Change, edit, project_edit
 from blockwright.model.edits.edit import Log
 from blockwright.model.edits.interfaces import check_not_keyword, declared_names
-from blockwright.model.edits.mentions import CODE, Mention
+from blockwright.model.edits.lookup import Lookup
+from blockwright.model.edits.mentions import CODE, Mention, MentionFinder
 from blockwright.model.edits.networks import names_in
 from blockwright.model.edits.scanning import local_names
 from blockwright.model.edits.systems import top_names
@@ -61,6 +63,7 @@ def rename(
     if isinstance(element, e.State) and charts.states_of(change)[0].node is element.node:
         change.run(charts.set_initial(document, element))  # it may have been initial by its name alone
     uses = uses_of(project, document, twins, studies, among)
+    rivals = _rivals(project, document, twins, uses.in_models, name)
     places: dict[tuple[Node, str], list[Mention]] = {}
     for mention in uses.in_models:
         places.setdefault((mention.node, mention.attribute), []).append(mention)
@@ -70,6 +73,7 @@ def rename(
         texts.write(change.log, study, _replaced(study.text, spans, old, name))
     for twin in twins:
         change.set(twin.node, "Name", name)
+    _check_meanings(project, change, rivals, name)
 
 
 @edit("Rename")
@@ -97,6 +101,39 @@ def _check_possible(project: Project, change: Change, element: e.Element, name: 
         by_state = isinstance(element, e.State) and block.kind is e.BlockKind.SIMPLE
         if by_state or (element in block.algorithms and block.chart is None):
             raise change.refuse(f"'{old}' is tied by its name to the event that it answers.", "Rename that event.")
+
+
+def _rivals(
+    project: Project, document: Document, twins: list[e.Element], uses: list[Mention], name: str
+) -> dict[Document, Counter[Node]]:
+    """For each file of the rename that may know the new name already, how often it has to mean each declaration."""
+    if not isinstance(twins[0], e.Variable | e.Definition | e.Algorithm):
+        return {}
+    lookup, own = Lookup(project), {twin.node for twin in twins}
+    expected: dict[Document, Counter[Node]] = {}
+    for user in dict.fromkeys(use.document for use in uses) | {document: None}:
+        if user.may_mention(name):
+            meanings = _meanings(lookup, user, name)
+            expected[user] = Counter({node: count for node, count in meanings.items() if node not in own})
+    for use in uses:
+        if use.document in expected and same(use.text[slice(*use.span)], name_of(twins[0])):
+            expected[use.document][use.declared.element.node] += 1
+    return expected
+
+
+def _check_meanings(project: Project, change: Change, expected: dict[Document, Counter[Node]], name: str) -> None:
+    """A variable hides a constant or a function of its name, so code could go on compiling and do something else."""
+    change.document.notify()  # the project must know the new name by now
+    lookup = Lookup(project)
+    for user, counts in expected.items():
+        if counts - _meanings(lookup, user, name):
+            message = f"In {user.title}, '{name}' means something else already, and one would hide the other."
+            raise change.refuse(message, "Choose another name.")
+
+
+def _meanings(lookup: Lookup, document: Document, name: str) -> Counter[Node]:
+    mentions = (each for each in MentionFinder(lookup, document, name) if same(each.text[slice(*each.span)], name))
+    return Counter(mention.declared.element.node for mention in mentions)
 
 
 def _neighbours(document: Document, element: e.Element) -> list[str]:

@@ -27,7 +27,7 @@ def test_a_refusal_in_any_part_takes_back_all_documents():
     gate.subscribe(heard.append)
     parts = [charts.add_state(gate, Point(0, 0)), texts.set_text(study, ""), charts.add_state(gate, Point(0, 0), "run")]
     assert "'RUN' is already in use" in refused(combine("All", *parts))
-    assert not gate.modified and not study.modified and not heard
+    assert not gate.modified and not study.modified and heard == [gate]
 
 
 def test_a_later_part_sees_what_an_earlier_one_made():

@@ -134,6 +134,8 @@ def test_a_rename_changes_every_use_and_nothing_else(project, file, old):
     [
         ("level", "LAST", "already in use"),
         ("level", "mine", "'own' in Tank.fbt has a 'mine'"),
+        ("level", "TOP", "one would hide the other"),
+        ("F", "Twice", "one would hide the other"),
         ("level", "if", "keyword"),
         ("level", "two words", "not a valid name"),
         ("Busy", "start", "already in use"),
@@ -144,6 +146,10 @@ def test_a_rename_changes_every_use_and_nothing_else(project, file, old):
 def test_a_name_that_would_change_the_meaning_is_refused(project, old, new, cause):
     assert cause in refused(rename(project, *declared(project, "Tank.fbt", old), new))
     assert not any(document.modified for document in project.documents())
+
+
+def test_a_constant_is_not_renamed_to_what_a_variable_would_hide(project):
+    assert "In Tank.fbt, 'last' means" in refused(rename(project, *declared(project, "Limits.gcf", "TOP"), "last"))
 
 
 def test_only_the_letter_case_may_change(project):
