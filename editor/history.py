@@ -20,6 +20,7 @@ class _Step:
         self.owners = owners
         self.merge = merge
         self.applied = True
+        self.is_severed = False
 
 
 class _Entry(QUndoCommand):
@@ -89,10 +90,15 @@ class History(QObject):
         """The documents, then all that share a step with one, however indirectly. They are saved all or none."""
         found, seen = list(dict.fromkeys(map(self._owner, documents))), set()
         for member in found:
-            for step in [step for step in self._steps(member) if step not in seen]:
+            for step in [step for step in self._steps(member) if step not in seen and not step.is_severed]:
                 seen.add(step)
                 found.extend([owner for owner in step.owners if owner not in found and owner in self._stacks])
         return found
+
+    def sever(self, document: Stored) -> None:
+        """For a document that becomes another file: the steps that it shares can no longer be undone or redone."""
+        for step in self._steps(self._owner(document)):
+            step.is_severed |= len(step.owners) > 1
 
     def edits(self, document: Stored) -> list[Edit]:
         """All that can be undone or redone there."""
@@ -114,6 +120,8 @@ class History(QObject):
         step = _step_at(self.stack(document), self.stack(document).index() + offset)
         if step is None:
             return []
+        if step.is_severed:
+            raise refusal("history", f"'{step.edits[0].label}' changed several files, which Save As has parted since.")
         for owner in step.owners:
             stack = self._stacks.get(owner)
             if stack is None or _step_at(stack, stack.index() + offset) is not step:

@@ -13,6 +13,7 @@ from PySide6.QtCore import QObject, Signal
 from blockwright.editor.background.checks import Checks
 from blockwright.editor.background.uses import Uses
 from blockwright.editor.history import History
+from blockwright.editor.made_types import MadeTypes
 from blockwright.editor.navigation import Selection, Target, counterpart, follow, trail_to
 from blockwright.editor.runner import Runner
 from blockwright.editor.studies import Studies, diagnose_study, is_study_file
@@ -74,6 +75,7 @@ class Workspace(QObject):
         self.runner = Runner(self)
         self.checks = Checks(self)
         self.uses = Uses(self)
+        self.made_types = MadeTypes(self)
 
     # Documents
 
@@ -194,6 +196,7 @@ class Workspace(QObject):
         if edit.changed:
             for document in edit.documents:
                 self.keep(document)
+            self.made_types.note(edit)
             self.history.record(edit, merge)
             self.announce(edit.documents)
         return ""
@@ -227,6 +230,7 @@ class Workspace(QObject):
 
     def announce(self, changed: Iterable[Stored]) -> None:
         """Tells the views of changes, once all documents are consistent again."""
+        self.made_types.follow_history()
         self.announcements += 1
         for document in changed:
             if isinstance(document, TextDocument):

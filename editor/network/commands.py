@@ -27,6 +27,7 @@ from blockwright.model.diagnostics import InputError, Severity
 from blockwright.model.dot import Box
 from blockwright.model.edits import clipboard, general, grouping, interfaces, networks
 from blockwright.model.edits.edit import Edit, combine
+from blockwright.model.edits.expanding import expand
 from blockwright.model.elements import AdapterPin, Connection, Element, Frame, Instance, Network, Point, WireKind
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import check_name, fresh_name
@@ -198,7 +199,7 @@ class Commands:
         try:
             check_name(type_name)
             path = path and path.with_stem(type_name)
-            edit, made = grouping.group_as_composite(
+            edit, _ = grouping.group_as_composite(
                 self._project, self._document, self._network, instances, type_name, path, self._studies
             )
         except InputError as error:
@@ -206,17 +207,13 @@ class Commands:
         whole = self._with_guesses(edit.label, edit)
         if reason := self._view.workspace.attempt(whole):
             return reason
-        self._view.workspace.add(made)
         self._select_created(whole)
         return ""
 
     def expand(self, instance: Instance) -> None:
-        workspace = self._view.workspace
-        before = workspace.models
-        self._place("Expand", grouping.expand(self._project, self._document, instance, self._studies))
-        if made := [each.content.name for each in workspace.models if each not in before]:
-            workspace.announce_project()
-            workspace.say(f"Made {' and '.join(made)} to offer the adapter's pins one by one")
+        edit = expand(self._project, self._document, instance, self._studies)
+        if self._place(edit.label, edit) and (made := [each.content.name for each in edit.made]):
+            self._view.workspace.say(f"Made {' and '.join(made)} to offer the adapter's pins one by one")
 
     # The clipboard
 

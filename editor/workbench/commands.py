@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit
 
 from blockwright.editor import dialogs
 from blockwright.editor.kinds import FOLDER, look_of_file
+from blockwright.editor.made_types import has_file
 from blockwright.editor.navigation import Stop, Target
 from blockwright.editor.widgets import make_action, plain_caption
 from blockwright.editor.workbench.new_document import new_document
@@ -139,9 +140,7 @@ class Commands(QObject):
     def _revert(self) -> None:
         self._window.commit()
         document = self._pages.document
-        saved = (
-            [each for each in self._workspace.unsaved(document) if each.path and each.path.exists()] if document else []
-        )
+        saved = list(filter(has_file, self._workspace.unsaved(document))) if document else []
         if not (document and saved):
             self._workspace.say("There are no changes to a saved file")
             return

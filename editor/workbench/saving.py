@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 
 from blockwright.editor import dialogs
+from blockwright.editor.made_types import has_file, types_used_by
 from blockwright.editor.page import Page
 from blockwright.editor.workbench.copies import copy_example, example_folder, go_on_in_copy, save_copy
 from blockwright.editor.workbench.moving import save_and_move
@@ -121,10 +122,10 @@ class Saver(QObject):
     def _new_types(self, documents: list[Stored]) -> list[Stored]:
         """Types with no file yet that these use: without them, what is saved would not open whole."""
         found = list(documents)
-        new = [each for each in self._workspace.models if each.modified and not (each.path and each.path.exists())]
+        new = [each for each in self._workspace.models if each.modified and not has_file(each)]
         for document in found:
             if isinstance(document, Document):
-                used = {each.type_name.lower() for _, network in document.networks() for each in network.instances}
+                used = types_used_by(document)
                 found.extend([each for each in new if each.content.name.lower() in used and each not in found])
         return found[len(documents) :]
 
@@ -181,29 +182,38 @@ class Saver(QObject):
         if document.path and path.resolve() == document.path.resolve():
             self.save([document])
             return
+        shared = self._workspace.history.companions(document)  # saving one of these would save the original too
+        if new_types := [each for each in self._new_types([document]) if each not in shared]:
+            self.save(new_types, partial(self._save_copy, document, path))
+        else:
+            self._save_copy(document, path)
+
+    def _save_copy(self, document: Stored, path: Path) -> None:
+        workspace = self._workspace
         try:
-            save_copy(self._workspace, document, path)
+            save_copy(workspace, document, path)
         except InputError as error:
             self._window.report("Nothing was saved", error)
             return
-        workspace = self._workspace
-        # Steps that reach into other files or studies belong to the original, and go with it.
-        is_alone = len(workspace.history.companions(document)) == 1 and len(workspace.studies.family(document)) <= 2
-        if is_alone and not workspace.read_only(document):
+        remark = ""
+        if left := self._uncopied_work(document):
+            remark = f". {document.title} stays open, as its changes reach into {listed(left)}"
+        elif workspace.read_only(document) or len(workspace.studies.family(document)) > 2:
+            self._discard([document])
+        else:
+            workspace.history.sever(document)
             self._window.pages.leave_instances_of(document)
             go_on_in_copy(workspace, document, path)
             self._saved([each for each in workspace.studies.family(document) if not workspace.studies.is_blank(each)])
-        elif not self._has_uncopied_work(document):
-            self._discard([document])
         self._window.opener.open(path)
-        self._workspace.say(f"Saved {path.name}")
+        workspace.say(f"Saved {path.name}{remark}")
 
-    def _has_uncopied_work(self, document: Stored) -> bool:
-        """A copy takes only the study in use, so work on another keeps the original open."""
-        if not isinstance(document, Document) or self._workspace.read_only(document):
-            return False
-        copied = (document, self._workspace.studies.text(document))
-        return any(each not in copied for each in self._workspace.unsaved(document))
+    def _uncopied_work(self, document: Stored) -> list[Stored]:
+        """A copy takes only the study in use, and none of the files that a rename changed along with the original."""
+        workspace, copied = self._workspace, [document]
+        if isinstance(document, Document) and not workspace.read_only(document):
+            copied.append(workspace.studies.text(document))
+        return [each for each in self._unsaved(workspace.history.companions(document)) if each not in copied]
 
     def _discard(self, documents: list[Stored]) -> None:
         for document in documents:

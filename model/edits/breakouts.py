@@ -53,11 +53,10 @@ def _breakout_type(project: Project, change: Change, face: Face, link: str, *, i
     while True:
         path, found = beside and beside.with_name(f"{name}.fbt"), project.find(name, change.document)
         breakout = Document.new(e.BlockKind.COMPOSITE, name, path)
-        if found is None and not (path and path.exists()):
-            _fill(change.on(breakout), face, link, is_socket=is_socket)
-            project.add(breakout)
-            return name
         _fill(Change(breakout, Log()), face, link, is_socket=is_socket)
+        if found is None and not (path and path.exists()):
+            change.add_type(project, breakout)
+            return name
         if found and found.definition == breakout.content:
             return name
         taken.append(name)

@@ -40,7 +40,7 @@ class Change:
 
     def run(self, edit: Edit) -> list[Node]:
         """Does another edit as part of this one, and returns what that created."""
-        log = Log(self.log.steps)
+        log = Log(self.log.steps, made=self.log.made)
         edit.plan(log)
         return log.created
 
@@ -54,6 +54,10 @@ class Change:
         """Counts a node among those that the edit created for the user."""
         self.log.created.append(node)
         return node
+
+    def add_type(self, project: Project, document: Document) -> None:
+        project.add(document)
+        self.log.made.append(document)
 
     # Values
 
@@ -166,6 +170,10 @@ class Change:
         parent = node.getparent()
         if parent is not None:
             self._step(parent, partial(_detach, node), partial(_attach, parent, node, node.getprevious()))
+            if not len(parent) and parent.text and parent.text.isspace():  # it was only that child's indent
+                self._step(
+                    parent, partial(setattr, parent, "text", None), partial(setattr, parent, "text", parent.text)
+                )
 
     def remove_with_section(self, node: Node) -> None:
         """The standard allows no empty list of pins or wires."""

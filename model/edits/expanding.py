@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from lxml.etree import _Element as Node
 
 from blockwright.model import elements as e
+from blockwright.model.datatypes import DataType
+from blockwright.model.diagnostics import InputError
 from blockwright.model.edits import habits, mapped, systems, wires
 from blockwright.model.edits.breakouts import with_breakouts
 from blockwright.model.edits.change import Change, clone, project_edit
@@ -19,15 +22,30 @@ from blockwright.model.files.document import Document
 from blockwright.model.files.names import fresh_name
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
+from blockwright.model.project.declarations import is_generic
+from blockwright.model.project.faces import Pin
+from blockwright.model.project.wiring import Wiring
+from blockwright.model.values import format_value
+
+_NUMBER = re.compile(r"[-+]?\d[\w.#+-]*")  # a literal that names no type
 
 
 @project_edit("Expand")
 def expand(project: Project, change: Change, instance: e.Instance, studies: Iterable[TextDocument] = ()) -> None:
     """Wires and parameters that went through its pins go straight to their blocks, in the same order.
 
-    An adapter whose single pins were wired leaves a block behind, whose type may be a new document of the edit.
+    An adapter whose single pins were wired leaves a block behind, whose type the edit may have to make.
     """
-    document, instance = change.document, change.now(instance)
+    try:
+        _expand(project, change, change.now(instance), studies)
+    except InputError:
+        for made in change.log.made:
+            project.close(made)
+        raise
+
+
+def _expand(project: Project, change: Change, instance: e.Instance, studies: Iterable[TextDocument]) -> None:
+    document = change.document
     network = document.parent(instance)
     home, interface, inner = _inside_of(project, change, instance)
     if not isinstance(network, e.Network) or mapped.original_of(document, instance):
@@ -35,6 +53,7 @@ def expand(project: Project, change: Change, instance: e.Instance, studies: Iter
     path = mapped.path_of(document, instance)
     mapped.check_no_wires_in_resources(change, network, path)
     paths = StudyPaths(project, change, studies)
+    inner_wiring = project.wiring(home, inner)
     inner = with_breakouts(project, change, home, interface, inner)
     target = mapped.resource_of(document, path)
     if target:
@@ -42,8 +61,9 @@ def expand(project: Project, change: Change, instance: e.Instance, studies: Iter
     expansion = _Expansion(project, change, change.now(network), instance, home, inner)
     expansion.place_blocks()
     expansion.join_wires()
-    expansion.pass_values(interface)
     change.remove(instance.node)
+    expansion.pass_values()
+    expansion.check_types(inner_wiring)
     paths.release(instance, expansion.names)
     for block in inner.instances if path else ():
         new_path = f"{path.rpartition('.')[0]}.{expansion.names[block.name.lower()]}"
@@ -91,7 +111,6 @@ class _Expansion:
     ) -> None:
         self._project, self._change, self._network, self._instance = project, change, network, instance
         self._home = home
-        self._nodes: dict[str, Node] = {}
         self.names: dict[str, str] = {}
         taken = names_in(change.document, network)
         self._items: list[e.Frame | e.Instance] = [*inner.frames, *inner.instances]
@@ -115,7 +134,6 @@ class _Expansion:
             if item.name:
                 change.set(node, "Name", self.names[item.name.lower()])
             if isinstance(item, e.Instance):
-                self._nodes[self.names[item.name.lower()].lower()] = node
                 self._adapt(node, item)
             if at := item.position:
                 change.set_position(
@@ -148,34 +166,55 @@ class _Expansion:
                     if not hop.is_inner:
                         change.put_beside(node, hop.wire.node, after=False)
                     wires.set_ends(change, node, source, destination, self._project)
-                    change.set_attribute(node, "Negated", "true" if negated else "")
                     if last is not hop:
                         wires.straighten(change, node)
+                        _merge_notes(change, node, hop.wire)
+                    change.set_attribute(node, "Negated", "true" if negated else "")
         wires.remove_wires_at(change, self._network, self._instance.name)
 
-    def pass_values(self, interface: e.Interface) -> None:
-        """An input with no wire gave its parameter or initial value to the blocks behind it."""
+    def pass_values(self) -> None:
+        """A pin with no wire gave its parameter or initial value to the blocks behind it."""
+        face = self._outer_wiring.face(self._instance.name)
         given = {
             self._outer_pin(f"{self._instance.name}.{p.name}", False).lower(): p.value
             for p in self._instance.parameters
         }
-        for pin in interface.inputs:
-            value = given.get(pin.name.lower(), pin.initial)
-            fed = any(
-                not hop.is_inner and hop.to_border and wires.within(hop.destination, pin.name) for hop in self._hops
-            )
-            starts = (
-                hop for hop in self._hops if hop.is_inner and hop.from_border and wires.same(hop.source, pin.name)
-            )
-            for start in starts if value and not fed else ():
-                for _, _, destination, negated in self._routes(start, "", False, ()):
-                    name, _, input_ = destination.partition(".")
-                    outer = wires.instance_named(self._network, name)
-                    holder = self._nodes.get(name.lower(), outer.node if outer else None)
-                    if holder is not None and input_:
-                        write_parameter(
-                            self._change, holder, input_, f"NOT {value}" if negated else value, self._project
+        wiring = self._wiring_now()
+        hops = [hop for hop in self._hops if hop.wire.kind is e.WireKind.DATA]
+        for pin in (pin for pin in face.pins if pin.kind is e.WireKind.DATA):
+            feeders = (hop for hop in hops if hop.to_border and (pin.in_out or hop.is_inner != pin.is_input))
+            if any(wires.within(hop.destination, pin.name) for hop in feeders):
+                continue
+            value = (pin.is_input and given.get(pin.name.lower())) or pin.initial
+            for start in hops:
+                if start.from_border and start.is_inner == pin.is_input and wires.same(start.source, pin.name):
+                    for _, _, destination, negated in self._routes(start, "", False, ()):
+                        text = _value_for(
+                            wiring, destination, pin, value, holds_value=face.kind is e.BlockKind.COMPOSITE
                         )
+                        self._give(wiring, destination, f"NOT {text}" if negated and text else text)
+
+    def _give(self, wiring: Wiring, destination: str, value: str) -> None:
+        name, input_ = wiring.split(destination)
+        if value and (block := wiring.instances.get(name)):
+            for holder in mapped.with_copy(self._change.document, self._change.now(block)):
+                write_parameter(self._change, holder.node, input_, value, self._project)
+        elif value and not name and (end := wiring.end(destination, False)) and end.pin.element and not end.path:
+            self._change.set_source_text(end.pin.element.node, "InitialValue", value)
+
+    def check_types(self, inner: Wiring) -> None:
+        """A generic block takes its type from its wires, and the pin that is gone may have widened one."""
+        before = _generic_types(self._outer_wiring)
+        before |= {(self.names.get(name.lower(), name), pin): it for (name, pin), it in _generic_types(inner).items()}
+        for (name, pin), datatype in _generic_types(self._wiring_now()).items():
+            if (old := before.get((name, pin), datatype)) != datatype:
+                message = (
+                    f"Without the pins of '{self._instance.name}', {name}.{pin} would be {datatype} and not {old}."
+                )
+                raise self._change.refuse(message, "Put a conversion block on that wire first.")
+
+    def _wiring_now(self) -> Wiring:
+        return self._project.wiring(self._change.document, self._change.now(self._network))
 
     def _routes(
         self, hop: _Hop, source: str, negated: bool, seen: tuple[_Hop, ...]
@@ -224,3 +263,37 @@ class _Expansion:
         if dot and name.lower() in self.names:
             return f"{self.names[name.lower()]}.{pin}", False
         return end, not (dot and wires.same(name, "START"))
+
+
+def _value_for(wiring: Wiring, destination: str, pin: Pin, value: str, *, holds_value: bool) -> str:
+    """What a destination must be given to get what it got from `pin`, or "" if it needs nothing."""
+    end = wiring.end(destination, False)
+    if end is None or pin.type is None or is_generic(pin.type):
+        return value
+    if not value and holds_value:  # a composite's pin passes on even its type's default
+        is_set = any(wires.same(each.name, end.pin.name) for each in wiring.parameters.get(end.instance, ()))
+        value = format_value(pin.value, pin.type) if is_set or end.pin.initial or _is_generic(end.pin) else ""
+    return f"{pin.type}#{value}" if _is_generic(end.pin) and _NUMBER.fullmatch(value) else value
+
+
+def _is_generic(pin: Pin) -> bool:
+    return isinstance(pin.element, e.Variable) and pin.element.type_name.upper().startswith("ANY")
+
+
+def _generic_types(wiring: Wiring) -> dict[tuple[str, str], DataType]:
+    """What the generic inputs of its blocks have become, as far as that is known."""
+    return {
+        (name, pin.name): pin.type
+        for name, face in wiring.faces.items()
+        for pin in face.inputs
+        if _is_generic(pin) and pin.type is not None and not is_generic(pin.type)
+    }
+
+
+def _merge_notes(change: Change, node: Node, first: e.Connection) -> None:
+    """Two wires become one, which keeps the comments and attributes of both."""
+    comments = dict.fromkeys(filter(None, (first.node.get("Comment"), node.get("Comment"))))
+    change.set_optional(node, "Comment", "; ".join(comments))
+    for attribute in first.node.iterchildren("Attribute"):
+        if tags.attribute_node(node, attribute.get("Name", "")) is None:
+            change.put(node, clone(attribute))

@@ -12,7 +12,6 @@ from blockwright.model.edits import habits, mapped, systems, wires
 from blockwright.model.edits.change import Change, clone, project_edit
 from blockwright.model.edits.clipboard import top_left
 from blockwright.model.edits.edit import Edit, Log
-from blockwright.model.edits.expanding import expand
 from blockwright.model.edits.interfaces import carry_with_every_event, pin_like
 from blockwright.model.edits.networks import new_instance
 from blockwright.model.edits.study_paths import StudyPaths
@@ -21,8 +20,6 @@ from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
 from blockwright.model.project.declarations import is_generic
 from blockwright.model.project.wiring import Endpoint, Link
-
-__all__ = ["expand", "group_as_composite", "group_as_subapplication"]
 
 _MARGIN = e.Point(160, 40)  # pixels between the new network's corner and its blocks
 
@@ -71,7 +68,7 @@ def group_as_composite(
         target = _common_resource(change, network, members)
         links = project.wiring(document, change.now(network)).links
         node = new_instance(change, network, type_name, top_left(member.position for member in members), "", None)
-        name, inside = change.announce(node).get("Name", ""), change.on(composite)
+        name, inside = change.announce(node).get("Name", ""), Change(composite, Log())
         for declaration in document.content.imports:
             inside.add(inside.section(composite.root, "CompilerInfo"), "Import", {"declaration": declaration})
         _Enclosure(project, change, network, name, inside, composite.content).take(members, links)
@@ -79,7 +76,7 @@ def group_as_composite(
         paths.enclose(members, name)
         if target:
             change.run(systems.set_mapping(document, f"{mapped.path_of(document, network)}.{name}", target))
-        project.add(composite)
+        change.add_type(project, composite)
 
     return Edit("Group as Composite", plan, [document]), composite
 

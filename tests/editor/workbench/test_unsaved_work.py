@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit
 from blockwright.editor.docks.project_tree import ProjectTree
 from blockwright.editor.fields import Field, Form, Input
 from blockwright.editor.forms.ranges import HIGH
-from blockwright.model.edits import texts
+from blockwright.model.edits import general, texts
 from blockwright.model.elements import BlockKind
 from blockwright.model.study import read_study
 from support.editor import (
@@ -17,6 +17,7 @@ from support.editor import (
     open_page,
     pick_path,
     press_keys,
+    snapshot,
     switch_view,
     tree_items,
     trigger,
@@ -113,3 +114,31 @@ def test_a_form_does_not_cut_a_long_value_short(show):
     form, value = show(Form(80)), "1, " * 20_000 + "1"
     form.show_fields("array", [Field("Initial value", value, lambda _: "")])
     assert form.findChild(QLineEdit).text() == value
+
+
+def rename_flow(window, boiler):
+    valve = open_page(window, boiler / "Valve.fbt").document
+    window.workspace.rename(valve, valve.content.interface.outputs[0], "stream")
+    return valve, open_page(window, boiler / "Boiler.fbt").document
+
+
+def test_save_as_does_not_take_back_an_unsaved_rename_in_other_files(window, boiler):
+    valve, original = rename_flow(window, boiler)
+    trigger(window, "Save As")
+    pick_path(window, boiler / "Copy.fbt")
+    assert "Boiler.fbt stays open" in window.statusBar().currentMessage()
+    press_keys("Ctrl+Shift+S")
+    assert all("stream" in path.read_text() for path in (valve.path, original.path, boiler / "Copy.fbt"))
+
+
+def test_save_as_keeps_the_steps_that_follow_a_saved_rename(window, boiler):
+    _, model = rename_flow(window, boiler)
+    press_keys("Ctrl+S")
+    before = snapshot(boiler)
+    window.workspace.apply(general.set_comment(model, model.content, "later"))
+    trigger(window, "Save As")
+    pick_path(window, boiler / "Copy.fbt")
+    press_keys("Ctrl+Z", "Ctrl+Z", "Ctrl+Shift+S")
+    text = (boiler / "Copy.fbt").read_text()
+    assert "valve.stream" in text and '"later"' not in text
+    assert before.items() <= snapshot(boiler).items()

@@ -4,7 +4,8 @@ import shutil
 import pytest
 
 from blockwright.model.diagnostics import Severity
-from blockwright.model.edits import grouping
+from blockwright.model.edits import general, grouping, networks
+from blockwright.model.edits.expanding import expand
 from blockwright.model.files.stored import save_all
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
@@ -46,7 +47,7 @@ def test_wires_that_cross_the_new_border_survive_in_their_order(tmp_path):
         *("G -> b.G", "G -> c.PERMIT"),
     ]
     assert errors(project, document) == []
-    done(grouping.expand(project, document, cell))
+    done(expand(project, document, cell))
     assert sorted(wires(document.content.network)) == sorted(wires(network))
     assert [wire for wire in wires(document.content.network) if wire.startswith("b.EO1")] == wires(network)[2:5]
 
@@ -57,11 +58,11 @@ def test_a_composite_type_is_made_from_a_selection(tmp_path):
         project, document, network, network.instances[:2], "Pair", tmp_path / "Pair.fbt"
     )
     pair = made(edit)
-    save_all(edit.documents)
+    save_all([*edit.documents, *edit.made])
     assert errors(project, document, composite) == []
     assert composite.content.interface.event_outputs[0].with_ == ("Q",)
     assert "DONE" in models.emitted(models.run(document.path, "GO", "GO"))
-    done(grouping.expand(project, document, pair))
+    done(expand(project, document, pair))
     assert sorted(wires(document.content.network)) == sorted(wires(network))
     assert named(document.content.network.instances, "a").parameters[0].value == "2"
     again, _ = grouping.group_as_composite(project, document, network, network.instances[2:], "pair", None)
@@ -85,11 +86,11 @@ def test_expanding_passes_on_values_and_follows_wires_that_only_pass_through(tmp
             tmp_path, "Top", ["a: E_SPLIT", "cell: Cell first=7"], ["a.EO1 -> cell.IN", "cell.OUT -> cell.AGAIN"]
         )
     )
-    done(grouping.expand(project, top, top.content.network.instances[1]))
+    done(expand(project, top, top.content.network.instances[1]))
     network = top.content.network
     assert wires(network) == ["a.EO1 -> a_1.CU"]
     assert {block.name: block.parameters[0].value for block in network.instances[1:]} == {"a_1": "7", "b": "2"}
-    assert "no network" in refused(grouping.expand(project, top, network.instances[0]))
+    assert "no network" in refused(expand(project, top, network.instances[0]))
 
 
 def test_mapped_blocks_stay_mapped_and_started(tmp_path):
@@ -110,7 +111,7 @@ def test_mapped_blocks_stay_mapped_and_started(tmp_path):
     assert [mapping.source for mapping in system.content.mappings] == ["App.cell.a", "App.cell.b"]
     assert errors(project, system) == []
     assert models.run(system.path)[-1]["values"]["cell.b.Q"] is True
-    done(grouping.expand(project, system, cell))
+    done(expand(project, system, cell))
     assert [mapping.source for mapping in system.content.mappings] == ["App.a", "App.b"]
     assert wires(system.content.devices[0].resources[0].network) == ["START.COLD -> App.a.EI"]
 
@@ -141,7 +142,7 @@ def test_grouping_and_expanding_do_not_change_what_a_network_does(tmp_path, numb
     members = rng.sample(network.instances, len(network.instances) // 2)
     cell = made(grouping.group_as_subapplication(project, system, network, members, "cell"))
     assert received(names(members)) == expected != []
-    done(grouping.expand(project, system, cell))
+    done(expand(project, system, cell))
     assert received() == expected
 
 
@@ -149,7 +150,7 @@ def test_a_type_is_not_expanded_where_the_names_inside_it_mean_other_types(tmp_p
     models.service(tmp_path, "E_SWITCH", takes=["OTHER"])
     project = Project(tmp_path)
     top = project.open(models.composite(tmp_path, "Top", ["edge: E_R_TRIG"]))
-    assert "means another type" in refused(grouping.expand(project, top, top.content.network.instances[0]))
+    assert "means another type" in refused(expand(project, top, top.content.network.instances[0]))
 
 
 STUDY = """model = "Plant.fbt"
@@ -171,7 +172,7 @@ def test_the_paths_in_a_study_follow_grouping_and_expanding(tmp_path):
     pair = made(edit)
     assert '"AG Pair.a.CV <= 2 AND d.G = Pair.a.Q", "EF Pair.b@G0"]  # a.CV stays' in study.text
     assert '"Pair.a.CV" = [0, 3]\n"E_CTU.PV"' in study.text and 'at = "Pair.b.EO1"' in study.text
-    done(grouping.expand(project, document, pair, [study]))
+    done(expand(project, document, pair, [study]))
     assert study.text == STUDY
 
 
@@ -180,7 +181,7 @@ def test_a_study_follows_the_fresh_name_of_an_expanded_block_and_only_that_insta
     project = Project(tmp_path)
     top = project.open(models.subapplication(tmp_path, "Top", ["a: E_CTU", "one: Cell", "two: Cell"]))
     study = TextDocument.new('model = "Top.sub"\nproperties = ["AG one.a.Q = two.a.Q OR a.Q"]', tmp_path / "s.toml")
-    done(grouping.expand(project, top, top.content.network.instances[1], [study]))
+    done(expand(project, top, top.content.network.instances[1], [study]))
     assert '"AG a_1.Q = two.a.Q OR a.Q"' in study.text
     network = top.content.network
     done(grouping.group_as_subapplication(project, top, network, network.instances[1:], "both", [study]))
@@ -230,11 +231,11 @@ def test_a_composite_that_wires_single_pins_of_an_adapter_is_expanded_and_does_t
     expected = hits()
     assert expected == [0, 1, 1]
     for name, breakout in (("client", "Link_Plug.fbt"), ("server", "Link_Socket.fbt")):
-        edit = grouping.expand(project, top, named(top.content.network.instances, name))
+        edit = expand(project, top, named(top.content.network.instances, name))
         edit.apply()
-        assert [each.title for each in edit.documents] == ["Top.fbt", breakout]
-        save_all(edit.documents)
-        assert errors(project, *edit.documents) == []
+        assert [each.title for each in edit.made] == [breakout]
+        save_all([top, *edit.made])
+        assert errors(project, top, *edit.made) == []
         assert hits() == expected
     assert "link.plug -> link_1.socket" in wires(top.content.network)
 
@@ -244,11 +245,64 @@ def test_a_breakout_type_is_used_again_and_never_replaces_another_type(tmp_path)
     models.service(tmp_path, "Link_Plug")
     project = Project(tmp_path)
     top = project.open(models.composite(tmp_path, "Two", ["one: Client", "two: Client"]))
-    first = grouping.expand(project, top, top.content.network.instances[0])
+    first = expand(project, top, top.content.network.instances[0])
     first.apply()
-    second = grouping.expand(project, top, named(top.content.network.instances, "two"))
+    second = expand(project, top, named(top.content.network.instances, "two"))
     second.apply()
-    assert [[each.title for each in edit.documents] for edit in (first, second)] == [
-        ["Two.fbt", "Link_Plug_1.fbt"],
-        ["Two.fbt"],
-    ]
+    assert [[each.title for each in edit.made] for edit in (first, second)] == [["Link_Plug_1.fbt"], []]
+
+
+def echo(folder):
+    pins = {"takes": ["REQ x"], "sends": ["CNF y"], "inputs": ["x: INT := 300"], "outputs": ["y: INT := 4"]}
+    models.basic(folder, "Echo", {"S": [], "T": [("y := x;", "CNF")]}, ["S -> T: REQ", "T -> S: 1"], **pins)
+
+
+def before_and_after_expanding(path, signal):
+    def value(name):
+        values = models.run(path, "GO")[-1]["values"]
+        return values.get(f"cell.{name}", values.get(name))
+
+    before, project = value(signal), Project(path)
+    top = project.open(path)
+    done(expand(project, top, named(top.content.network.instances, "cell")))
+    top.save()
+    return before, value(signal)
+
+
+@pytest.mark.parametrize("kind", [models.composite, models.subapplication])
+@pytest.mark.parametrize("block", ["e: Echo", "e: Echo x=5"])
+@pytest.mark.parametrize("pin", ["v: INT", "v: INT := 9"])
+@pytest.mark.parametrize("side", ["input", "output"])
+def test_a_block_gets_the_value_that_an_unwired_pin_gave_it(tmp_path, kind, block, pin, side):
+    echo(tmp_path)
+    if side == "input":
+        kind(tmp_path, "Cell", [block], ["I -> e.REQ"], ["v -> e.x"], takes=["I v"], inputs=[pin])
+        outside = ["cell: Cell"], ["GO -> cell.I"]
+    else:
+        kind(tmp_path, "Cell", [], ["I -> O"], takes=["I"], sends=["O v"], outputs=[pin])
+        outside = ["cell: Cell", block], ["GO -> cell.I", "cell.O -> e.REQ"], ["cell.v -> e.x"]
+    before, after = before_and_after_expanding(models.subapplication(tmp_path, "Top", *outside, takes=["GO"]), "e.y")
+    assert after == before != 4
+
+
+def test_a_generic_block_goes_on_computing_in_the_type_of_the_pin_that_is_gone(tmp_path):
+    echo(tmp_path)
+    inside = ["d: F_DIV IN2=8"], ["I -> d.REQ"], ["v -> d.IN1"]
+    models.composite(tmp_path, "Cell", *inside, takes=["I v"], inputs=["v: REAL"])
+    top = models.subapplication(tmp_path, "Top", ["cell: Cell v=4"], ["GO -> cell.I"], takes=["GO"])
+    assert before_and_after_expanding(top, "d.OUT") == (0.5, 0.5)
+
+    project = Project(tmp_path)
+    wired = project.open(models.subapplication(tmp_path, "Wired", ["cell: Cell", "e: Echo"], [], ["e.y -> cell.v"]))
+    assert "d.IN1 would be INT and not REAL" in refused(expand(project, wired, wired.content.network.instances[0]))
+
+
+def test_every_wire_keeps_its_comment_and_its_labels_through_grouping_and_expanding(tmp_path):
+    project, document, network = plant(tmp_path)
+    for wire in network.connections:
+        done(general.set_comment(document, wire, f"{wire.source} -> {wire.destination}"))
+        done(networks.set_visible(document, wire, False))
+    cell = made(grouping.group_as_subapplication(project, document, network, network.instances[1:3], "cell"))
+    done(expand(project, document, cell))
+    after = document.content.network
+    assert [(wire.comment, wire.visible) for wire in after.connections] == [(text, False) for text in wires(after)]

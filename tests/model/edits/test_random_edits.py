@@ -7,6 +7,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from blockwright.model import elements as e
 from blockwright.model.diagnostics import InputError
 from blockwright.model.edits import charts, clipboard, general, grouping, interfaces, networks, renaming, systems
+from blockwright.model.edits.expanding import expand
 from blockwright.model.files.document import Document
 from blockwright.model.layout import lay_out, pins_from
 from blockwright.model.project import Project
@@ -74,7 +75,7 @@ EDITS = [
     lambda d, r: networks.resize_frame(d, r.element(e.Frame), r.of(POINTS), POINTS[2]),
     lambda d, r: grouping.group_as_subapplication(r.project, d, *r.selection()),
     lambda d, r: grouping.group_as_composite(r.project, d, *r.selection(), f"T{d.revision}", None)[0],
-    lambda d, r: grouping.expand(r.project, d, r.element(e.Instance)),
+    lambda d, r: expand(r.project, d, r.element(e.Instance)),
     lambda d, r: clipboard.duplicate(d, [r.element(*PLACED), r.element(*PLACED)], r.of(POINTS)),
     lambda d, r: interfaces.add_pin(
         d, r.element(e.BlockType, e.Instance), r.of(list(interfaces.Section)), r.of(NAMES), "INT"
