@@ -19,7 +19,7 @@ _INKS = {
     Kind.COMMENT: "comment",
 }
 _CONTRACT_WORDS = frozenset(
-    ("CONTRACT", "ACTION", "FROM", "CAPACITY", "INITIAL", "FORWARD", "DISCARD", "BUFFER", "REPLACE", "WITH")
+    ("CONTRACT", "ACTION", "FROM", "AS", "CAPACITY", "INITIAL", "FORWARD", "DISCARD", "BUFFER", "REPLACE", "WITH")
 )
 
 
