@@ -165,8 +165,8 @@ class Script:
                 return True
             deadline = simulator.deadline()
             if row and (row.time is None or deadline is None or row.time < deadline):
-                if (row.time or 0) > until:
-                    break
+                if (row.time or 0) > until or (simulator.pending and (row.after or 0) > simulator.current.number):
+                    break  # values that were set at rest have a step of their own, if the row counts on one
                 simulator.wait_until(row.time or 0)
                 self.apply(self.rows.popleft())
             elif deadline is not None and deadline <= until:

@@ -29,7 +29,7 @@ class Transcriber:
         self._system = system
         self._types = columns(system)
         self._paths = {it.value.name: path for path, it in system.signals.items() if isinstance(it.value, Var)}
-        self._paths |= {it.name: path for path, control in system.controls.items() for it in control.variables}
+        self._paths |= {it.variables[0].name: path for path, it in system.controls.items() if it.variables}
         self._fired = {it.command: path for path, it in system.controls.items() if it.command is not None}
         position = {variable.name: at for at, variable in enumerate(system.variables)}
         self._faults = {fault_column(name): position[variable.name] for name, variable in system.faults.items()}

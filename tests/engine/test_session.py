@@ -14,7 +14,7 @@ from blockwright.engine.traces.records import Recorder
 from blockwright.model.study import Semantics
 from blockwright.resources import EXAMPLES
 from support.cli import blockwright
-from support.models import application, basic, composite, run, study
+from support.models import application, basic, composite, run, study, subapplication
 
 BOILER = EXAMPLES / "boiler" / "Boiler.fbt"
 
@@ -222,3 +222,23 @@ def test_why_goes_on_through_a_message_and_a_timer(folder, semantics):
         "go.EO1 sent the event to d.START.",
         "go.EI came from outside.",
     ]
+
+
+@pytest.mark.parametrize("semantics", ["event", "cyclic", "interleaved"])
+def test_a_step_that_only_set_a_value_keeps_its_place_in_the_saved_run(folder, semantics):
+    model = application(folder, ["a: Relay"])
+    session = Session(load(model, semantics=Semantics(semantics)))
+    for path, value in (("a.n", 40), ("a.EI", True), ("a.n", 7), ("a.x", 3), ("a.EI", True)):
+        session.give(path, value)
+        session.forward()
+    records = run(model, stimuli=session.stimuli(), semantics=semantics, steps=session.last)
+    assert records == list(map(Recorder(session.system).record, session.history.steps()))
+
+
+def test_a_value_set_on_a_wire_is_not_saved_as_that_of_the_stand_in_behind_it(folder):
+    model = subapplication(folder, "Cell", ["io: IX"], data=["io.IN -> on"], outputs=["on: BOOL"])
+    session = Session(load(model))
+    session.give("on", True)
+    session.forward()
+    values = run(model, stimuli=session.stimuli())[-1]["values"]
+    assert (values["on"], values["io.IN"]) == (True, False)
