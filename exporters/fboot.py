@@ -75,7 +75,10 @@ def _literal(value: Const, written: str, *, typed: bool) -> str:
 class Boot:
     """FORTE knows no subapplications, so their blocks are created under their paths, and wired directly."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Subject, *, without_crossing: bool = False) -> None:
+        """A wire between two resources is refused or, `without_crossing`, left out and listed in `crossing`."""
+        self.crossing: list[str] = []
+        self._without_crossing = without_crossing
         root, self._model, self._replaces = subject.root, subject.study.model, bool(subject.study.replace)
         start = Terms(subject.study, Flat(root)).start
         if root.nature is not Nature.WIRING:
@@ -195,6 +198,9 @@ class Boot:
             or theirs is None
             or (ours == theirs and {source.instance, destination.instance} <= self._given.keys())
         ):
+            return
+        if ours != theirs and self._without_crossing:
+            self.crossing.append(f"{source.path} -> {destination.path}")
             return
         if ours != theirs:
             message = f"{source.path} is on {ours} and {destination.path} on {theirs}. No wire can join two resources."
