@@ -49,6 +49,7 @@ def cutsets(
     from blockwright.analysis.safety import texts
     from blockwright.analysis.safety.cutsets import cut_sets
     from blockwright.analysis.safety.hazards import hazards_among, numbers_among, require_faults
+    from blockwright.analysis.safety.pool import Pool
     from blockwright.analysis.safety.ranking import ranking
 
     subject = open_subject(file, root, semantics, libraries)
@@ -59,15 +60,16 @@ def cutsets(
         raise refusal("property", "No property of the study names a hazard.", hint, subject.study.file)
     numbers = [] if no_rank else numbers_among(subject, asked)
     limits = replace(limits_of(states, seconds, memory), runs=runs, seed=seed, confidence=confidence)
-    with watching() as (progress, cancelled):
+    with watching() as (progress, cancelled), Pool() as pool:
         found = [cut_sets(subject, text, limits, progress, cancelled, max_order=max_order) for text in asked]
-        ranked = {text: ranking(subject, text, limits, progress, cancelled) for text in numbers}
+        ranked = {text: ranking(subject, text, limits, progress, cancelled, pool=pool) for text in numbers}
     if as_json:
         print(json.dumps({"results": [texts.cut_sets_json(sets, ranked.get(sets.property)) for sets in found]}))
     else:
         print(*("\n".join(texts.cut_sets_lines(sets, ranked.get(sets.property), traces)) for sets in found), sep="\n\n")
     verdicts = [it for each in ranked.values() for it in (each.baseline, *(fault.without for fault in each.faults))]
     doubts = dict.fromkeys(verdict.reason for verdict in verdicts if verdict.result is None)
+    say(*dict.fromkeys(remark for sets in found for remark in sets.remarks))
     say(*(f"undecided: {reason}" for reason in doubts))
     cut_short = any(not sets.complete and sets.order != max_order for sets in found)
     raise typer.Exit(3 if doubts or cut_short else 0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -49,7 +50,7 @@ def report(
     from blockwright.analysis.report.findings import Request, gather
     from blockwright.analysis.results import verdict_lines
     from blockwright.analysis.safety.variation import parse_axis
-    from blockwright.editor.safety.reporting import materials_of, require_writable, write_report
+    from blockwright.editor.safety.report_file import materials_of, require_writable, write_report
     from blockwright.engine.subject import open_model, subject_of
     from blockwright.model.files.text import TextDocument
 
@@ -60,11 +61,15 @@ def report(
     subject = subject_of(project, model, study)
     say(*subject.remarks, *subject.left_out)
     materials = materials_of(project, model, TextDocument.open(study.file) if study.file else None, subject)
+    gc.collect()  # the scenes must be freed on this thread, before the work starts others
     require_writable(output, materials)
     limits = replace(limits_of(states, seconds, memory), runs=runs, seed=seed, confidence=confidence)
     with watching() as (progress, cancelled):
         findings = gather(Request(subject, properties or study.properties, axes, engine, limits), progress, cancelled)
     write_report(output, findings, materials)
     print(*(next(verdict_lines(verdict)) for verdict in findings.report.verdicts), sep="\n")
-    say(f"Wrote {output}." + " It says what is undecided or missing." * (findings.status == 3))
+    if findings.interrupted:
+        say(f"Interrupted: {output} has what was finished, and says that parts are missing.")
+    else:
+        say(f"Wrote {output}." + " It says what is undecided or missing." * (findings.status == 3))
     raise typer.Exit(findings.status)

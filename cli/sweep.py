@@ -25,7 +25,7 @@ from blockwright.cli.searching import (
     watching,
 )
 from blockwright.model.diagnostics import refusal
-from blockwright.model.files.disk import spare
+from blockwright.model.files.disk import spare, write_atomically
 
 if TYPE_CHECKING:
     from blockwright.analysis.safety.sweep import Sweep
@@ -61,6 +61,8 @@ def sweep(
 
     from blockwright.analysis.safety import texts
     from blockwright.analysis.safety.hazards import numbers_among
+    from blockwright.analysis.safety.pool import Pool
+    from blockwright.analysis.safety.sweep import as_csv
     from blockwright.analysis.safety.sweep import sweep as run
     from blockwright.analysis.safety.variation import parse_axis
 
@@ -77,10 +79,10 @@ def sweep(
 
     def keep(so_far: Sweep) -> None:
         if output and is_table:
-            _write_table(output, so_far)
+            write_atomically(output, as_csv(so_far))
 
-    with watching() as (progress, cancelled):
-        result = run(subject, asked, axis, limits, progress, cancelled, engine=engine, processes=jobs, on_change=keep)
+    with watching() as (progress, cancelled), Pool(jobs) as pool:
+        result = run(subject, asked, axis, limits, progress, cancelled, engine=engine, pool=pool, on_change=keep)
     print(json.dumps(texts.sweep_json(result)) if as_json else "\n".join(texts.sweep_lines(result)))
     if output and result.points and not is_table:
         from blockwright.editor.safety.plot import draw_curves
@@ -100,10 +102,3 @@ def _require_writable(output: Path) -> None:
     """Before the work, not after it."""
     if output.suffix.lower() not in (".csv", ".png", ".svg", ".pdf"):
         raise refusal("unwritable", "A sweep is a table or a plot.", "End the name with .csv, .png or .svg.", output)
-
-
-def _write_table(output: Path, result: Sweep) -> None:
-    from blockwright.analysis.safety.sweep import as_csv
-    from blockwright.model.files.disk import write_atomically
-
-    write_atomically(output, as_csv(result))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from blockwright.analysis.report.wording import duration_text
 from blockwright.analysis.safety.variation import HORIZON, Axis, variables
+from blockwright.analysis.safety.wording import duration_text
 from blockwright.engine import formulas as f
 from blockwright.engine.subject import Subject
 from blockwright.model.values import parse_duration

@@ -11,10 +11,12 @@ from blockwright.analysis.check import check
 from blockwright.analysis.report.axes import horizon_of, suggested_axis
 from blockwright.analysis.report.tools import versions
 from blockwright.analysis.safety.cutsets import CutSets, cut_sets
-from blockwright.analysis.safety.hazards import hazard_of
+from blockwright.analysis.safety.hazards import hazard_of, is_wanted
+from blockwright.analysis.safety.knobs import Case
+from blockwright.analysis.safety.pool import Pool
 from blockwright.analysis.safety.ranking import Ranking, ranking
 from blockwright.analysis.safety.sweep import Sweep, sweep
-from blockwright.analysis.safety.variation import HORIZON, Axis, Case, settings
+from blockwright.analysis.safety.variation import HORIZON, Axis, settings
 from blockwright.analysis.verdicts import EngineName, Report, Verdict
 from blockwright.engine.formulas import Logic, Property
 from blockwright.engine.lowering import lower
@@ -82,12 +84,13 @@ def gather(
     axes = [(axis, _varied_by(axis, subject, numbers)) for axis in request.axes or ()]
     report = check(subject, list(asked), request.engine, request.limits, progress, cancelled)
     hazards = []
-    for number, verdict in enumerate(report.verdicts if asked else (), 1):
-        text, tell = verdict.property, partial(_tell, progress, f"property {number} of {len(asked)}")
-        inquest = _Inquest(request, asked[text], verdict, bool(system.faults), tell, cancelled)
-        named = None if request.axes is None else [axis for axis, varied in axes if text in varied]
-        if hazard := inquest.hazard(named, (plotted or {}).get(text, ())):
-            hazards.append(hazard)
+    with Pool() as pool:
+        for number, verdict in enumerate(report.verdicts if asked else (), 1):
+            text, tell = verdict.property, partial(_tell, progress, f"property {number} of {len(asked)}")
+            inquest = _Inquest(request, asked[text], verdict, bool(system.faults), pool, tell, cancelled)
+            named = None if request.axes is None else [axis for axis, varied in axes if text in varied]
+            if hazard := inquest.hazard(named, (plotted or {}).get(text, ())):
+                hazards.append(hazard)
     engines = {each.engine for each in (*report.verdicts, *(it for hazard in hazards for it in hazard.verdicts))}
     return Findings(subject, system, report, tuple(hazards), versions(engines), cancelled())
 
@@ -117,6 +120,7 @@ class _Inquest:
     asked: Property
     verdict: Verdict
     has_faults: bool
+    pool: Pool
     progress: Callable[[Progress], None]
     cancelled: Callable[[], bool]
 
@@ -125,20 +129,22 @@ class _Inquest:
         request, sets, ranks, curves = self.request, self._cut_sets(), None, list(plotted)
         if self.asked.logic is Logic.MEASURE and self.verdict.result is not None:
             subject, text, limits, engine = request.subject, self.asked.text, request.limits, request.engine
+            watched = limits, self.progress, self.cancelled
             if self.has_faults and not self.cancelled():
-                ranks = ranking(subject, text, limits, self.progress, self.cancelled, engine=engine)
+                ranks = ranking(subject, text, *watched, engine=engine, pool=self.pool, known=self.verdict)
             for axis in self._telling_axes(ranks) if axes is None else axes:
                 if not self.cancelled() and all(axis.name != curve.axis.name for curve in plotted):
-                    curves.append(sweep(subject, [text], axis, limits, self.progress, self.cancelled, engine=engine))
+                    curves.append(sweep(subject, [text], axis, *watched, engine=engine, pool=self.pool))
         return Hazard(self.verdict, sets, ranks, tuple(curves)) if sets or ranks or curves else None
 
     def _cut_sets(self) -> CutSets | None:
-        """A proved invariant has none, and a state that is reached with no fault is what `EF` is meant to show."""
+        """A proved invariant has none, and a state that is meant to be reached is no hazard if that needs no fault."""
         is_number = self.asked.logic is Logic.MEASURE
         if not (self.has_faults and hazard_of(self.asked) and (is_number or self.verdict.trace)) or self.cancelled():
             return None
         found = cut_sets(self.request.subject, self.asked.text, self.request.limits, self.progress, self.cancelled)
-        return None if found.without_faults and not is_number and self.verdict.result else found
+        meant = is_wanted(self.asked) if is_number else self.verdict.result
+        return None if found.without_faults and meant else found
 
     def _telling_axes(self, ranks: Ranking | None) -> Iterator[Axis]:
         subject = self.request.subject

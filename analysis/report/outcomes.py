@@ -7,7 +7,11 @@ from collections.abc import Callable, Iterator
 from blockwright.analysis.report.findings import Findings, Hazard
 from blockwright.analysis.report.markup import Content, Markup, line, picture, table, tag
 from blockwright.analysis.report.runs import Runs
-from blockwright.analysis.report.wording import (
+from blockwright.analysis.results import precision_text, value_text
+from blockwright.analysis.safety.cutsets import CutSet, CutSets
+from blockwright.analysis.safety.ranking import Importance, Ranking
+from blockwright.analysis.safety.sweep import Point, Sweep
+from blockwright.analysis.safety.wording import (
     curve_remarks,
     duration_text,
     kind_text,
@@ -16,10 +20,6 @@ from blockwright.analysis.report.wording import (
     rounded_text,
     share_text,
 )
-from blockwright.analysis.results import precision_text, value_text
-from blockwright.analysis.safety.cutsets import CutSet, CutSets
-from blockwright.analysis.safety.ranking import Importance, Ranking
-from blockwright.analysis.safety.sweep import Sweep
 from blockwright.analysis.verdicts import Verdict
 from blockwright.model.study import Semantics
 from blockwright.model.wording import plural
@@ -83,7 +83,8 @@ class Outcomes:
     def verdicts(self) -> Iterator[Content]:
         report = self._findings.report
         for number, verdict in enumerate(report.verdicts, 1):
-            method = " ".join(filter(None, [verdict.reason, precision_text(verdict), f"Engine: {verdict.engine}."]))
+            engine = "" if verdict.engine in verdict.reason.lower() else f"Engine: {verdict.engine}."
+            method = " ".join(filter(None, [verdict.reason, precision_text(verdict), engine]))
             use = f"A {'counterexample' if verdict.result is False else 'witness'} of P{number}"
             run = tag("p.note", self.runs.link(verdict.trace, use), " shows it.") if verdict.trace else None
             warnings = (tag("p.notice", warning) for warning in verdict.warnings)
@@ -134,9 +135,13 @@ class Outcomes:
 
     def _curve(self, curve: Sweep, key: str) -> Markup:
         remarks = " ".join(curve_remarks(curve))
-        values = (line(point.text.removeprefix("T#"), _value(point.verdicts[0])) for point in curve.points)
+        values = (line(_setting(point), _value(point.verdicts[0])) for point in curve.points)
         listed = table([curve.label.removesuffix(" (s)"), "Result"], values, "points")
         return tag("figure", picture(self._plot(curve), key), remarks and tag("p.notice", remarks), listed)
+
+
+def _setting(point: Point) -> str:
+    return point.text.removeprefix("T#").removesuffix(".0").replace("e-0", "e-")
 
 
 def _question(verdict: Verdict) -> Content:
@@ -146,7 +151,7 @@ def _question(verdict: Verdict) -> Content:
 def _value(verdict: Verdict, spell: Callable[[Verdict], str] = rounded_text) -> Markup:
     result, text = verdict.result, spell(verdict)
     if verdict.estimate:
-        kind = "estimate" if verdict.estimate.hits else "estimated upper bound"
+        kind = "estimate" if verdict.estimate.hits or isinstance(result, bool) else "estimated upper bound"
         return tag("span.value", text, tag("span.mark.open", kind), title=precision_text(verdict))
     if result is None or isinstance(result, bool):
         style = {None: "open", True: "true", False: "false"}[result]

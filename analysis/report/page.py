@@ -11,8 +11,8 @@ from blockwright.analysis.report.findings import Findings
 from blockwright.analysis.report.markup import Content, Markup, joined, line, picture, table, tag
 from blockwright.analysis.report.outcomes import Outcomes
 from blockwright.analysis.report.sources import Drawing, Source
-from blockwright.analysis.report.wording import chance_text, duration_text, effect_text, likelihood_text, repair_text
 from blockwright.analysis.safety.sweep import Sweep
+from blockwright.analysis.safety.wording import chance_text, duration_text, effect_text, likelihood_text, repair_text
 from blockwright.engine.lowering.terms import per_tick
 from blockwright.engine.questions import open_inputs
 from blockwright.model.study import MEANINGS, Semantics

@@ -14,7 +14,7 @@ from itertools import combinations
 from blockwright.analysis.budget import Budget, Limits, Progress, Stopped
 from blockwright.analysis.builtin import Inquiry
 from blockwright.analysis.inputs import require_possible
-from blockwright.analysis.safety.hazards import hazard_of, require_faults, with_probabilities
+from blockwright.analysis.safety.hazards import hazard_of, is_wanted, require_faults, with_probabilities
 from blockwright.analysis.safety.rationing import rationed
 from blockwright.analysis.trust import Referee
 from blockwright.analysis.verdicts import EngineName, Trace
@@ -45,6 +45,8 @@ class CutSets:
     sets: tuple[CutSet, ...]  # the smallest first
     order: int  # every set of up to so many faults is listed
     reason: str = ""  # why larger ones may be missing
+    opposite: bool = False  # the number is an availability, so the hazard is that its condition fails
+    remarks: tuple[str, ...] = ()  # on how they were searched for
 
     @builtins.property
     def complete(self) -> bool:
@@ -60,13 +62,16 @@ class CutSets:
 
     @builtins.property
     def summary(self) -> str:
+        return "The hazard is that the condition fails. " * self.opposite + self._count()
+
+    def _count(self) -> str:
         if self.without_faults:
             return "The hazard can happen without any fault."
         if self.complete and not self.sets:
             return "No set of faults leads to the hazard."
         singles = len(self.single_points)
         points = f"{singles or 'no'} single point{'s' * (singles > 1)} of failure"
-        found = plural(len(self.sets), "minimal cut set") + (f", and {points}." if singles or self.order > 0 else ".")
+        found = plural(len(self.sets), "minimal cut set") + (f", with {points}." if singles or self.order > 0 else ".")
         missing = f"Sets of {self.order + 1} or more faults" if self.order > 0 else "Sets of any size"
         return found if self.complete else f"{found} {missing} may be missing. {self.reason}"
 
@@ -85,6 +90,7 @@ def cut_sets(
     search = _Search(subject, property, Budget(limits, progress, cancelled))
     names, done, reason = search.faults, -1, ""
     try:
+        search.choose_side()
         for order in range(len(names) + 1):
             if max_order is not None and order > max_order:
                 raise Stopped("They were not looked for.")
@@ -96,7 +102,7 @@ def cut_sets(
     except Stopped as stop:
         reason = str(stop)
     sets = sorted(search.found, key=lambda each: (len(each.faults), list(map(names.index, each.faults))))
-    return CutSets(property, tuple(sets), done, reason)
+    return CutSets(property, tuple(sets), done, reason, search.opposite, tuple(dict.fromkeys(search.remarks)))
 
 
 class _Search:
@@ -107,7 +113,8 @@ class _Search:
         self._subject = with_probabilities(subject, {name: 0.5 for name in self.faults if chances[name] == 1})
         self._system = lower(self._subject)
         require_possible(self._subject, self._system)
-        hazard = hazard_of(resolve(text, self._system, subject.study.final))
+        self._given = resolve(text, self._system, subject.study.final)
+        hazard = hazard_of(self._given)
         if hazard is None:
             hint = "Ask for one such as 'P=? [F<=100 hazard]' or 'AG NOT hazard'."
             raise refusal("property", f"'{text}' names no hazard to be reached, so it has no cut sets.", hint)
@@ -116,6 +123,24 @@ class _Search:
         self._budget = budget
         self._larger: CutSet | None = None  # leads to the hazard, but may not be minimal
         self.found: list[CutSet] = []
+        self.opposite = False
+        self.remarks: list[str] = []
+
+    def choose_side(self) -> None:
+        """A share can be of the time up or of the time down. Its threshold tells, or which of the two needs a fault."""
+        share = self._given.formula
+        if not isinstance(share, f.LongRun):
+            return
+        own, other = self._asked, Property(self._asked.text, f.reachable(f.negated(share.operand)))
+        if share.threshold:
+            self.opposite = is_wanted(self._given)
+        elif not self._looks_ahead:
+            self.opposite = self._needs_no_fault(own) and not self._needs_no_fault(other)
+        self._asked = other if self.opposite else own
+
+    def _needs_no_fault(self, asked: Property) -> bool:
+        self._asked = asked
+        return self._run(self._rationed(0), self._system, self._budget) is not None
 
     def find(self, order: int) -> None:
         """Adds the minimal sets of this size. All smaller ones must be known."""
@@ -162,6 +187,7 @@ class _Search:
         """The faults of a run of `searched` to the hazard, replayed on `shown`. Raises `Stopped` if undecided."""
         budget.poll("cut sets", f"{len(self.found):,} found")
         inquiry = Inquiry(searched, [self._asked.formula], False, 1).run(engine, budget)
+        self.remarks += inquiry.remarks
         verdict = Referee(self._subject, shown).verdict(self._asked, inquiry.answers[0], inquiry.engines[0])
         if verdict.result is False:
             return None

@@ -27,6 +27,15 @@ def hazard_of(asked: Property) -> f.Until | None:
     return None
 
 
+def is_wanted(asked: Property) -> bool:
+    """Whether a threshold asks for more of what `hazard_of` gives, or for it sooner."""
+    measure = asked.formula
+    if not (isinstance(measure, f.Measure) and measure.threshold):
+        return False
+    inverse = isinstance(measure, f.ExpectedTicks) or isinstance(measure.operand, f.Always)
+    return (measure.threshold.op in ("gt", "ge")) != inverse
+
+
 def runs_of(measure: f.Measure) -> f.Until | None:
     """The runs that come to what a number is about, or that break its `G`. There are none for `X`."""
     match measure.operand:

@@ -8,19 +8,20 @@ from __future__ import annotations
 
 import os
 import pickle
-import queue
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from functools import partial
+from typing import Self, TypeAlias
 
 from blockwright.analysis.budget import Limits, Progress
-from blockwright.analysis.safety.variation import Case
+from blockwright.analysis.safety.knobs import Case
 from blockwright.analysis.verdicts import EngineName, Verdict
+from blockwright.engine.threads import in_background
 
 Outcome: TypeAlias = tuple[Verdict, ...]
 
@@ -39,42 +40,55 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def outcomes(
-    title: str,
-    jobs: Sequence[Job],
-    progress: Callable[[Progress], None] | None = None,
-    cancelled: Callable[[], bool] | None = None,
-    processes: int | None = None,
-) -> Generator[tuple[int, Outcome], None, None]:
-    """Each job's position and verdicts, as it finishes, until it is cancelled. Raises what a check raises."""
-    replies: queue.SimpleQueue[tuple[_Child, Outcome | Exception | None]] = queue.SimpleQueue()
-    waiting, done, began = list(enumerate(jobs))[::-1], 0, time.monotonic()
-    children: list[_Child] = []
-    try:
-        for _ in range(min(len(jobs), processes or cores())):
-            children.append(_Child(replies))
-            children[-1].give(*waiting.pop())
-        while done < len(jobs) and not (cancelled and cancelled() and replies.empty()):
-            if progress:
-                progress(Progress(title, f"{done:,} of {len(jobs):,} done", time.monotonic() - began))
-            try:
-                child, outcome = replies.get(timeout=_POLL)
-            except queue.Empty:
-                continue
-            if isinstance(outcome, Exception):
-                raise outcome
-            position, done = child.position, done + 1
-            if outcome is None:
-                outcome = _lost(jobs[position], child.end())
-                children.append(child := _Child(replies))
-            if waiting:
-                child.give(*waiting.pop())
-            yield position, outcome
-    finally:
-        for child in children:
-            child.close()
-        for child in children:
-            child.end()
+class Pool:
+    """A child takes as long to start as a small check does, so one that is done waits for the next jobs."""
+
+    def __init__(self, processes: int | None = None) -> None:
+        self._processes = processes or cores()
+        self._idle: list[_Child] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _end(self._idle)
+
+    def outcomes(
+        self,
+        title: str,
+        jobs: Sequence[Job],
+        progress: Callable[[Progress], None] | None = None,
+        cancelled: Callable[[], bool] | None = None,
+    ) -> Generator[tuple[int, Outcome], None, None]:
+        """Each job's position and verdicts, as it finishes, until it is cancelled. Raises what a check raises."""
+        waiting, done, began = list(enumerate(jobs))[::-1], 0, time.monotonic()
+        busy: dict[Future[Outcome | Exception | None], tuple[int, _Child]] = {}
+        try:
+            while done < len(jobs):
+                stopping = bool(cancelled and cancelled())
+                while waiting and len(busy) < self._processes and not stopping:
+                    (position, job), child = waiting.pop(), self._idle.pop() if self._idle else _Child()
+                    busy[child.give(job)] = position, child
+                if progress:
+                    progress(Progress(title, f"{done:,} of {len(jobs):,} done", time.monotonic() - began))
+                for reply in wait(busy, 0 if stopping else _POLL, FIRST_COMPLETED).done:
+                    if isinstance(outcome := reply.result(), Exception):
+                        raise outcome
+                    (position, child), done = busy.pop(reply), done + 1
+                    if outcome is not None:
+                        self._idle.append(child)
+                    yield position, _lost(jobs[position], child.end()) if outcome is None else outcome
+                if stopping:
+                    return
+        finally:
+            _end([child for _, child in busy.values()])
+
+
+def _end(children: Sequence[_Child]) -> None:
+    for child in children:
+        child.close()
+    for child in children:
+        child.end()
 
 
 def _lost(job: Job, status: int) -> Outcome:
@@ -83,9 +97,7 @@ def _lost(job: Job, status: int) -> Outcome:
 
 
 class _Child:
-    def __init__(self, replies: queue.SimpleQueue[tuple[_Child, Outcome | Exception | None]]) -> None:
-        self.position = -1
-        self._replies = replies
+    def __init__(self) -> None:
         # Ctrl-C is for the parent alone, which decides what is kept.
         flags = getattr(subprocess, "CREATE_NO_WINDOW", 0) | getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
         self._process = subprocess.Popen(
@@ -97,23 +109,20 @@ class _Child:
             creationflags=flags,
         )
 
-    def give(self, position: int, job: Job) -> None:
-        self.position = position
+    def give(self, job: Job) -> Future[Outcome | Exception | None]:
         subject = replace(job.case.subject, warnings=())  # they hold the document's elements
         job = replace(job, case=replace(job.case, subject=subject))
-        threading.Thread(target=self._exchange, args=[pickle.dumps(job)], daemon=True).start()
+        return in_background(partial(self._exchange, pickle.dumps(job)))
 
-    def _exchange(self, request: bytes) -> None:
-        """The reply is None if the child has died."""
+    def _exchange(self, request: bytes) -> Outcome | Exception | None:
+        """None if the child has died."""
         assert self._process.stdin and self._process.stdout
-        reply = None
-        try:
-            with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
-                self._process.stdin.write(request)
-                self._process.stdin.flush()
-                reply = pickle.load(self._process.stdout)
-        finally:
-            self._replies.put((self, reply))
+        reply: Outcome | Exception | None = None
+        with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
+            self._process.stdin.write(request)
+            self._process.stdin.flush()
+            reply = pickle.load(self._process.stdout)
+        return reply
 
     def close(self) -> None:
         assert self._process.stdin

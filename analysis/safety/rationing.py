@@ -14,6 +14,8 @@ from blockwright.model.datatypes import BOOL, UINT
 def rationed(system: System, faults: Sequence[str], most: int, barred: Collection[Collection[str]]) -> System:
     """At most so many different faults strike in a run, and never all those of a barred set."""
     ever = {name: Variable(f"#struck {name}", BOOL, False, Role.CONTROL) for name in faults}
+    # A fault that is present has struck. Saying so lets the solver prove by induction that no set is left.
+    struck = {name: any_of(ever[name].var, system.faults[name]) for name in faults}
     count = Variable("#struck", UINT, 0, Role.CONTROL, bounds=(0, most))
     by_chance = {fault_chance(name, True): name for name in faults}
 
@@ -21,11 +23,11 @@ def rationed(system: System, faults: Sequence[str], most: int, barred: Collectio
         if not isinstance(statement, Chance) or statement.name not in by_chance:
             return (statement,)
         name = by_chance[statement.name]
-        completes = (all_of(*(ever[other].var for other in each if other != name)) for each in barred if name in each)
-        allowed = all_of(compare("lt", count.var, most), negation(any_of(*completes)))
+        completes = (all_of(*(struck[other] for other in each if other != name)) for each in barred if name in each)
+        allowed = all_of(any_of(ever[name].var, compare("lt", count.var, most)), negation(any_of(*completes)))
         counted = assign(count.var, Apply(UINT, "add", (count.var, Const(UINT, 1))))
         first = when(negation(ever[name].var), (assign(ever[name].var, True), counted))
-        return when(any_of(ever[name].var, allowed), (replace(statement, body=(*statement.body, *first)),))
+        return when(allowed, (replace(statement, body=(*statement.body, *first)),))
 
     def command(old: Command) -> Command:
         """The faults share one part, so that each sees those that have struck before it in the same tick."""

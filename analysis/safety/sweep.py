@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 
 from blockwright.analysis.budget import Limits, Progress
 from blockwright.analysis.results import result_text
-from blockwright.analysis.safety.pool import Job, outcomes
+from blockwright.analysis.safety.knobs import Case
+from blockwright.analysis.safety.pool import Job, Pool
 from blockwright.analysis.safety.rewording import as_number, with_horizon
-from blockwright.analysis.safety.variation import HORIZON, Axis, Case, settings
+from blockwright.analysis.safety.variation import HORIZON, Axis, settings
 from blockwright.analysis.verdicts import EngineName, Verdict
 from blockwright.engine.lowering import lower
 from blockwright.engine.subject import Subject
@@ -49,13 +50,12 @@ def sweep(
     cancelled: Callable[[], bool] | None = None,
     *,
     engine: EngineName = EngineName.AUTO,
-    processes: int | None = None,
-    on_point: Callable[[Point], None] | None = None,
+    pool: Pool | None = None,
     on_change: Callable[[Sweep], None] | None = None,
 ) -> Sweep:
     """The limits hold for each point. A threshold gives the number that it is compared with.
 
-    As each point is finished, `on_point` gets it, and `on_change` all that there is so far.
+    As each point is finished, `on_change` gets all that there is so far.
     """
     if not properties:
         raise refusal("bad-sweep", "There is no property to sweep.", "Give one with -p, or put one in the study.")
@@ -68,12 +68,10 @@ def sweep(
     rows = (jobs[0].case.properties, *(setting.case.properties for setting in planned))
     titles = tuple(_title(*texts) for texts in zip(properties, *rows, strict=True))
     result, finished = Sweep(axis, label, titles, (), len(planned)), {}
-    with closing(outcomes("sweep", jobs, progress, cancelled, processes)) as coming:
+    with Pool() as own, closing((pool or own).outcomes("sweep", jobs, progress, cancelled)) as coming:
         for position, verdicts in coming:
             finished[position] = Point(planned[position].x, planned[position].text, verdicts)
             result = replace(result, points=tuple(finished[at] for at in sorted(finished)))
-            if on_point:
-                on_point(finished[position])
             if on_change:
                 on_change(result)
     return result

@@ -15,6 +15,7 @@ from blockwright.analysis.results import (
 from blockwright.analysis.safety.cutsets import CutSet, CutSets
 from blockwright.analysis.safety.ranking import Importance, Ranking
 from blockwright.analysis.safety.sweep import Sweep
+from blockwright.analysis.safety.wording import members_text, share_text
 
 
 def sweep_json(sweep: Sweep) -> dict[str, object]:
@@ -44,6 +45,7 @@ def cut_sets_json(sets: CutSets, ranking: Ranking | None) -> dict[str, object]:
         "complete": sets.complete,
         "order": sets.order,
         "reason": sets.reason,
+        "opposite": sets.opposite,
         "single_points": sets.single_points,
         "cut_sets": [{"faults": it.faults, "strikes": it.strikes, "trace": trace_json(it.trace)} for it in sets.sets],
         "baseline": ranking and verdict_json(ranking.baseline),
@@ -64,20 +66,14 @@ def cut_sets_lines(sets: CutSets, ranking: Ranking | None, traces: bool) -> Iter
         yield from (f"    {step}" for step in (trace_lines(each.trace) if traces else ()))
     if ranking and ranking.baseline.result is not None:
         yield f"  With all faults it is {value_text(ranking.baseline)}. {precision_text(ranking.baseline)}"
-        rows = [[it.fault, value_text(it.without), _change(it)] for it in ranking.faults]
+        rows = [[it.fault, value_text(it.without), share_text(it)] for it in ranking.faults]
         yield from (f"    {line}" for line in _table([["without", "it is", "change"], *rows]))
 
 
 def _cut_set_row(cut: CutSet) -> list[str]:
     strikes = ", ".join(f"{fault} in tick {tick}" for fault, tick in zip(cut.faults, cut.strikes, strict=True))
     story = f"{strikes and strikes + '; '}hazard in tick {cut.trace.steps[-1].number}"
-    return [" + ".join(cut.faults) or "no fault", "SINGLE POINT" if len(cut.faults) == 1 else "", story]
-
-
-def _change(importance: Importance) -> str:
-    if not importance.fall:
-        return "unknown" if importance.fall is None else "none"
-    return f"{-importance.fall:+.3g}" if importance.share is None else f"{-100 * importance.share:+.4g}%"
+    return [members_text(cut), "SINGLE POINT" if len(cut.faults) == 1 else "", story]
 
 
 def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:

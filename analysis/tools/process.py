@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from blockwright.analysis.budget import Budget, Stopped
+from blockwright.analysis.budget import CANCELLED, Budget, Stopped
 from blockwright.model.diagnostics import InputError, refusal
 from blockwright.model.files.disk import write_all
 
@@ -70,6 +70,8 @@ def run(title: str, command: Sequence[str], folder: Path, budget: Budget, *, scr
             problem = str(stopped)
         finally:
             _end(child, script)
+    if not problem and child.returncode and budget.cancelled():  # a terminal's Ctrl-C can end the program first
+        problem = CANCELLED
     text = log.read_text(encoding="utf-8", errors="replace")
     return Finished(text, problem or f"{title} gave no answer (status {child.returncode}): {_complaint(text)}")
 

@@ -4,8 +4,10 @@ question. It imports nothing of Blockwright's, so Storm's licence and its crashe
 
 from __future__ import annotations
 
+import ctypes
 import json
 import math
+import signal
 import sys
 from collections import deque
 from fractions import Fraction
@@ -22,6 +24,7 @@ ROUNDING = 2.0**-53
 SMALL = 400  # transitions; exact arithmetic is quick up to about here
 LARGE = 3_000_000  # transitions; a larger chain is not handed over
 MOST_SQUARED = 4000  # states
+_SET_PARENT_DEATH_SIGNAL = 1  # PR_SET_PDEATHSIG
 
 
 class TooLarge(Exception):
@@ -169,6 +172,8 @@ def _tell(status: str) -> None:
 
 
 def main() -> None:
+    if sys.platform == "linux":  # a parent that is killed cannot end this process, which might go on for days
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
     sys.set_int_max_str_digits(0)
     job = json.loads(Path("job.json").read_text(encoding="utf-8"))
     storm = Storm(job["questions"], job["states"], job["too_long"])

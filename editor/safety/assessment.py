@@ -13,9 +13,10 @@ from PySide6.QtCore import QObject, Qt, Signal
 from blockwright.analysis.check import check
 from blockwright.analysis.safety.cutsets import CutSets, cut_sets
 from blockwright.analysis.safety.hazards import hazard_of
+from blockwright.analysis.safety.knobs import Case
 from blockwright.analysis.safety.ranking import Ranking, ranking
 from blockwright.analysis.safety.sweep import Sweep, sweep
-from blockwright.analysis.safety.variation import Axis, Case, settings
+from blockwright.analysis.safety.variation import Axis, settings
 from blockwright.analysis.verdicts import Report, Verdict
 from blockwright.editor.checking.options import remembered_limits
 from blockwright.editor.runner import Task
@@ -117,8 +118,10 @@ class Assessment(QObject):
         def take_sets(found: CutSets) -> None:
             results.cut_sets = found
             if results.asked.logic is Logic.MEASURE and results.verdict and results.verdict.result is not None:
-                rank = partial(setattr, results, "ranking")
-                self._stage(results, "Ranking", lambda task: ranking(subject, text, limits, *task.watchers()), rank)
+                self._stage(results, "Ranking", rank, partial(setattr, results, "ranking"))
+
+        def rank(task: Task) -> Ranking:
+            return ranking(subject, text, limits, *task.watchers(), known=results.verdict)
 
         def decide(task: Task) -> Report:
             progress, cancelled = task.watchers()

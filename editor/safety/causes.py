@@ -8,7 +8,7 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, Qt, Signa
 from PySide6.QtGui import QPainter, QPalette
 from PySide6.QtWidgets import QGridLayout, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from blockwright.analysis.report.wording import kind_text, members_text, rounded_text, share_text
+from blockwright.analysis.safety.wording import kind_text, members_text, rounded_text, share_text
 from blockwright.editor.theme import faded, icon, theme
 from blockwright.editor.trees import Tree
 from blockwright.editor.widgets import button, column, label, plain_tip, row
@@ -89,7 +89,7 @@ class Causes(QWidget):
 
     def show_cut_sets(self, found: CutSets | None, note: str) -> None:
         """`note` stands in for what was not found."""
-        self.sets_note.setText(found.summary if found else note)
+        self.sets_note.setText(" ".join((found.summary, *found.remarks)) if found else note)
         if found is not None and found is self._listed:
             return  # the selection stays while other results come in
         self._listed = found

@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSpinBox, QWidget
 
-from blockwright.analysis.report.wording import curve_remarks
 from blockwright.analysis.safety.sweep import Sweep, as_csv
 from blockwright.analysis.safety.variation import MOST_POINTS, Axis
+from blockwright.analysis.safety.wording import curve_remarks
 from blockwright.editor.theme import theme
 from blockwright.editor.widgets import button, column, label, row, tool_button
 from blockwright.model.files.disk import write_atomically
 
 if TYPE_CHECKING:
     from blockwright.editor.safety.plot import Plot
+
+_PLOT_HEIGHT = 150
 
 
 class Curves(QWidget):
@@ -27,6 +29,7 @@ class Curves(QWidget):
         super().__init__()
         self.curve: Sweep | None = None
         self.plot: Plot | None = None
+        self._units: dict[str, str] = {}
         self.name = QComboBox(editable=True, minimumContentsLength=14, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         self.name.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.name.setToolTip("A fault, a chance, a parameter or the horizon. Several, with commas, vary together.")
@@ -41,29 +44,40 @@ class Curves(QWidget):
             field.returnPressed.connect(start)
         self.count.lineEdit().returnPressed.connect(start)
         self.save = tool_button("content-save-outline", "Save the Curve…", save)
+        self.unit = label(role="muted")
         self.note = label(role="muted", wrap=True)
         self._empty = label(role="muted", wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._empty.setMinimumHeight(_PLOT_HEIGHT)  # so that nothing moves when the first point comes
         words = (label(text, "muted") for text in ("Vary", "from", "to", "in"))
         fields = zip(words, (self.name, self.first, self.last, self.count), strict=True)
         go = button("Plot", start, "chart-bell-curve-cumulative")
         form = row(*(part for pair in fields for part in pair), self.logarithmic, go, None, self.save)
+        form.insertWidget(form.indexOf(self.last) + 1, self.unit)
         self._column = column(form, self._empty, self.note)
         self._column.setStretch(1, 1)
         self._column.setContentsMargins(0, 8, 0, 0)
         self.setLayout(self._column)
+        self.name.currentTextChanged.connect(self._show_unit)
 
     @property
     def axis(self) -> Axis:
         first, last = (field.text().strip().replace(",", ".") for field in (self.first, self.last))
         return Axis(self.name.currentText().strip(), first, last, self.count.value(), self.logarithmic.isChecked())
 
-    def offer(self, names: list[str]) -> None:
+    def offer(self, units: dict[str, str]) -> None:
+        """What can be varied, each with its unit."""
+        self._units, names = units, list(units)
         if names != [self.name.itemText(at) for at in range(self.name.count())]:
             chosen = self.name.currentText()
             self.name.clear()
             self.name.addItems(names)
             self.name.setCurrentIndex(max(self.name.findText(chosen), 0))
+        self._show_unit()
+
+    def _show_unit(self) -> None:
+        self.unit.setText(self._units.get(self.name.currentText().partition(",")[0].strip(), ""))
+        self.unit.setVisible(bool(self.unit.text()))
 
     def show_axis(self, axis: Axis) -> None:
         self.name.setCurrentText(axis.name)
@@ -79,7 +93,7 @@ class Curves(QWidget):
             from blockwright.editor.safety.plot import Plot  # pyqtgraph is slow to import
 
             self.plot = Plot()
-            self.plot.widget.setMinimumHeight(150)
+            self.plot.widget.setMinimumHeight(_PLOT_HEIGHT)
             self._column.insertWidget(1, self.plot.widget, 1)
         if self.plot:
             self.plot.widget.setVisible(curve is not None)

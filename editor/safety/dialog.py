@@ -11,7 +11,7 @@ from itertools import count
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
-from blockwright.analysis.report.wording import duration_text
+from blockwright.analysis.safety.wording import duration_text
 from blockwright.editor.dialogs import FormDialog
 from blockwright.editor.text.completion import Completion, Suggestion
 from blockwright.editor.widgets import column, label, row

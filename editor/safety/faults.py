@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QMenu
 
-from blockwright.analysis.report.wording import effect_text, likelihood_text
+from blockwright.analysis.safety.wording import effect_text, likelihood_text
 from blockwright.editor.debugger.feature import debugger_of
 from blockwright.editor.debugger.places import Places, runnable_root
 from blockwright.editor.debugger.run import Run

@@ -16,9 +16,9 @@ from PySide6.QtCore import QEvent, QRectF
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QApplication, QGraphicsScene
 
-from blockwright.analysis.report.wording import curve_remarks
 from blockwright.analysis.results import precision_text, value_text
 from blockwright.analysis.safety.sweep import Sweep
+from blockwright.analysis.safety.wording import curve_remarks
 from blockwright.analysis.verdicts import Verdict
 from blockwright.editor.canvas.drawing import elided, font, text_width
 from blockwright.editor.pictures import ensure_application, save_picture, svg_text

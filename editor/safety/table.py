@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QHeaderView, QMenu, QStyledItemDelegate
 
-from blockwright.analysis.report.wording import chance_text, effect_text, likelihood_text, repair_text
+from blockwright.analysis.safety.wording import chance_text, effect_text, likelihood_text, repair_text
 from blockwright.editor.debugger.places import Places
 from blockwright.editor.dialogs import ask_text
 from blockwright.editor.forms.ranges import keys_of

@@ -11,12 +11,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QSplitter, QTabWidget, QWidget
 
 from blockwright.analysis.report.axes import suggested_axis
-from blockwright.analysis.report.wording import members_text, odds_text
 from blockwright.analysis.results import precision_text, value_text
 from blockwright.analysis.safety.cutsets import CutSet
 from blockwright.analysis.safety.hazards import hazard_of
+from blockwright.analysis.safety.knobs import knobs_of
 from blockwright.analysis.safety.sweep import Sweep
 from blockwright.analysis.safety.variation import HORIZON, variables
+from blockwright.analysis.safety.wording import members_text, odds_text
 from blockwright.editor.checking.writing import vocabulary
 from blockwright.editor.debugger.feature import debugger_of
 from blockwright.editor.debugger.places import Places
@@ -130,7 +131,8 @@ class SafetyView(View[Document]):
         self.table.show_study(study, self._subject)
         self.assessment.follow(self._subject)
         if self._subject:
-            self.curves.offer([HORIZON, *(name for name in variables(self._subject) if name != HORIZON)])
+            knobs = reversed(knobs_of(self._subject).values())
+            self.curves.offer({HORIZON: ""} | {it.name: it.unit or "in each tick" * bool(it.span) for it in knobs})
             self._offer_hazards(study)
         self._follow_hazard()
 

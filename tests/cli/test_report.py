@@ -1,18 +1,22 @@
 import hashlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
+from functools import partial
+from pathlib import Path
 
 import pytest
 from lxml import html
 
 from blockwright.analysis.report.findings import Request, gather
 from blockwright.analysis.report.markup import picture
-from blockwright.editor.safety.reporting import materials_of, write_report
+from blockwright.editor.safety.report_file import materials_of, write_report
 from blockwright.engine.subject import open_model, subject_of
 from support import CASES
 from support.cli import blockwright
+from support.faults import fault, sensors
 from support.models import application, basic, composite, study
 from support.tools import needs_nusmv, needs_storm
 
@@ -105,6 +109,36 @@ def test_an_interrupted_report_says_so(voter):
     write_report(voter.parent / "report.html", findings, materials_of(project, model, None, subject))
     assert findings.status != 0
     assert "The work was interrupted" in text(html.parse(voter.parent / "report.html").getroot(), "summary")
+
+
+@needs_storm
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+@pytest.mark.parametrize("killed", [False, True])
+def test_a_report_that_is_stopped_from_outside_leaves_no_storm_behind(tmp_path, qtbot, killed):
+    plant, output = sensors(tmp_path, "a", "NOT a AND d", fault("a", 1e-12), inputs="d"), tmp_path / "report.html"
+    asked = "Pmax=? [F<=1000000000 judge@DOWN]"
+    command = [sys.executable, "-m", "blockwright.cli", "report", plant, "-o", output, "-p", asked]
+    options = {"env": os.environ | {"TMPDIR": str(tmp_path)}, "stderr": subprocess.PIPE, "start_new_session": True}
+    heard = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a job in the background ignores it
+    with subprocess.Popen(command, text=True, preexec_fn=heard, **options) as run:
+        qtbot.waitUntil(lambda: any(tmp_path.glob("blockwright-*/status.txt")), timeout=120_000)
+        (storm,) = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
+        if killed:
+            run.kill()
+        else:
+            os.killpg(run.pid, signal.SIGINT)
+        said = run.communicate(timeout=120)[1]
+    qtbot.waitUntil(lambda: not Path(f"/proc/{storm}/cwd").exists(), timeout=30_000)
+    assert output.exists() != killed
+    if not killed:
+        assert (run.returncode, said.count("\n"), said.partition(":")[0]) == (3, 1, "Interrupted")
+        assert "The check was cancelled" in text(html.fromstring(output.read_bytes()), "verdicts")
+
+
+@needs_storm
+def test_what_is_meant_to_happen_is_not_called_a_hazard(voter):
+    page = report(voter, "-p", "P>=0.9 [F<=5 voter@SEEING]", "-p", "P<=1 [F<=5 voter@SEEING]", "--no-curves")
+    assert ["without any fault" in row[1] for row in rows(page, "//table[@class='summary']")] == [False, True]
 
 
 def test_faults_that_do_not_apply_are_not_passed_off_as_harmless(voter):

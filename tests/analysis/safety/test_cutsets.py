@@ -103,6 +103,36 @@ def test_a_hazard_that_needs_no_fault(tmp_path):
     assert found.without_faults and found.complete and [it.faults for it in found.sets] == [()]
 
 
+def test_the_hazard_of_an_availability_is_the_time_down(tmp_path):
+    plant = load(sensors(tmp_path, "ab", "NOT a AND NOT b", *(fault(name, 0.1, repair=0.5) for name in "ab")))
+    for text in ("S=? [judge@UP]", "S>=0.99 [judge@UP]", "S=? [judge@DOWN]", "S<0.01 [judge@DOWN]"):
+        found = cut_sets(plant, text)
+        assert [it.faults for it in found.sets] == [("a", "b")]
+        assert found.opposite == ("UP" in text) == ("the condition fails" in found.summary)
+
+
+@needs_storm
+def test_a_time_to_failure_that_becomes_infinite_is_ranked_in_words(tmp_path):
+    plant = sensors(tmp_path, "ab", "NOT a", fault("a", 0.1), fault("b", 0.1))
+    lines = blockwright("cutsets", plant, "-p", "Tmin=? [F judge@DOWN]").out.splitlines()
+    assert [it.split(maxsplit=2) for it in lines[-2:]] == [["a", "inf", "becomes infinite"], ["b", "11", "no change"]]
+
+
+def test_many_faults_are_known_to_have_no_larger_set(tmp_path):
+    pairs = [(f"a{at}", f"b{at}") for at in range(12)]
+    names, down = sum(pairs, ()), " OR ".join(f"NOT {a} AND NOT {b}" for a, b in pairs)
+    faults = (fault(name, 1e-3, repair=0.1 * (name in pairs[0])) for name in names)
+    found = cut_sets(load(sensors(tmp_path, names, down, *faults)), DOWN)
+    assert found.complete and [it.faults for it in found.sets] == pairs
+
+
+def test_a_search_that_cannot_be_compiled_says_so(tmp_path, monkeypatch):
+    monkeypatch.setenv("BLOCKWRIGHT_NATIVE", "always")
+    plant = sensors(tmp_path, "a", "LEN(CONCAT(SEL(a, 'down', 'up'), '!')) > 3", fault("a", 0.1))
+    done = blockwright("cutsets", plant, "-p", DOWN, "--no-rank")
+    assert done.status == 0 and "SINGLE POINT" in done.out and done.err.count("interpreted, not compiled") == 1
+
+
 def test_a_search_that_is_cut_short_says_what_it_has(tmp_path):
     plant = sensors(tmp_path, "abcd", "NOT a OR NOT b AND NOT c AND NOT d", *(fault(it, 0.1) for it in "abcd"))
     found = cut_sets(load(plant), DOWN, max_order=2)

@@ -5,9 +5,11 @@ import csv
 import pytest
 
 from blockwright.analysis.check import check
+from blockwright.analysis.safety.knobs import Case
+from blockwright.analysis.safety.pool import Pool
 from blockwright.analysis.safety.rewording import as_number, with_horizon
 from blockwright.analysis.safety.sweep import sweep
-from blockwright.analysis.safety.variation import Case, parse_axis, settings, variables
+from blockwright.analysis.safety.variation import parse_axis, settings, variables
 from blockwright.engine.lowering import lower
 from blockwright.engine.subject import load
 from support import CASES, ROOT
@@ -43,8 +45,9 @@ def test_a_probability_on_a_logarithmic_scale(tmp_path):
 def test_an_interrupted_sweep_of_the_horizon_keeps_its_points():
     told, got = [], []
     axis = parse_axis("horizon=10:400:40")
-    found = sweep(load(VOTER), [BLIND], axis, None, told.append, lambda: bool(got), processes=1, on_point=got.append)
-    assert not found.complete and found.planned == 40 and found.points == tuple(got) and "of 40" in told[0].text
+    with Pool(1) as pool:
+        found = sweep(load(VOTER), [BLIND], axis, None, told.append, lambda: bool(got), pool=pool, on_change=got.append)
+    assert not found.complete and found.planned == 40 and [found] == got and "of 40" in told[0].text
     assert found.points[0].verdicts[0].result == pytest.approx((1 - 0.99**9) ** 2)
     assert found.properties == ("P=? [F<=horizon voter@BLIND]",)
 

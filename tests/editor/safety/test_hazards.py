@@ -142,7 +142,7 @@ def test_a_curve_is_plotted_saved_and_taken_into_the_report(window, voter, settl
     pick(curves.name, "right.repair")
     assert curves.logarithmic.isChecked()
     pick(curves.name, "left")
-    assert (curves.first.text(), curves.last.text()) == ("0.0001", "1")
+    assert (curves.first.text(), curves.last.text(), curves.unit.text()) == ("0.0001", "1", "in each tick")
     fill(curves.last, "2\n")
     assert "between 0 and 1" in view.refusal.text()
     fill(curves.count.lineEdit(), "3")

@@ -1,7 +1,8 @@
-"""Faults and their effects in words, the same in the report and in the editor."""
+"""Faults and their effects in words, the same on the command line, in the report and in the editor."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -42,7 +43,7 @@ def rounded_text(verdict: Verdict) -> str:
     number = verdict.result
     if verdict.estimate or not isinstance(number, float) or not 0 < number < 0.999:
         return value_text(verdict)
-    return f"{number:.3e}".replace("e-0", "e-") if number < 0.01 else f"{number:.4g}"
+    return f"{number:.3e}".replace("e-0", "e-") if number < 0.01 else f"{number:#.4g}"
 
 
 def odds_text(verdict: Verdict) -> str:
@@ -64,8 +65,12 @@ def kind_text(cut_set: CutSet) -> str:
 
 def share_text(importance: Importance) -> str:
     """How the result changes without the fault. Only all of it is 100%, and only none of it is 0%."""
+    if importance.fall is None:
+        return "unknown"
+    if math.isinf(importance.fall):
+        return "becomes infinite" if importance.fall < 0 else "becomes finite"
     if importance.share is None:
-        return "no change" if importance.fall == 0 else "unknown"
+        return f"{-importance.fall:+.3g}" if importance.fall else "no change"
     percent, mark = 100 * abs(importance.share), "~" if importance.without.estimate else ""
     if not percent:
         return f"{mark}no change"
