@@ -212,9 +212,15 @@ class Studies:
         top = self._workspace.project.folder
         if top is None:
             return []
-        holding = {path.parent for path in self._workspace.project.files()}
-        folders = {top, *(above for folder in holding for above in (folder, *folder.parents) if top in above.parents)}
-        return sorted(path for folder in folders for path in folder.glob("*") if path.suffix.lower() in suffixes)
+        folders, found = {top}, list[Path]()
+        for folder in {path.parent for path in self._workspace.project.files()}:
+            while folder not in folders and folder.is_relative_to(top):
+                folders.add(folder)
+                folder = folder.parent
+        for folder in folders:
+            with suppress(OSError):
+                found += (path for path in folder.iterdir() if path.suffix.lower() in suffixes)
+        return sorted(found)
 
     def ignored(self, model: Document) -> frozenset[str]:
         with suppress(InputError):
