@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from blockwright.engine.system import Happening, Note
+from blockwright.engine.system import Edge, Happening, Machine, Note
 from blockwright.model.code import Expr, Place
 from blockwright.model.datatypes import Value
 
@@ -64,3 +64,9 @@ class Step:
 
     def paths(self, kind: Happening) -> list[str]:
         return [note.path for note in self.notes if note.kind is kind]
+
+    def fired(self, machine: Machine) -> Edge | None:
+        """The transition that a block took."""
+        own = (it.detail for it in self.notes if it.kind is Happening.FIRED and it.instance == machine.instance)
+        detail = next(own, None)
+        return next((edge for edge in machine.edges if edge.detail == detail), None) if detail else None

@@ -14,8 +14,9 @@ from blockwright.editor.debugger.controller import Debugger
 from blockwright.editor.theme import icon
 from blockwright.editor.trees import Tree
 from blockwright.editor.widgets import ElidedLabel, Placeholder, column, row, surface
+from blockwright.engine.debug.causes import Reason
 from blockwright.engine.debug.history import INCIDENTS_KEPT
-from blockwright.engine.debug.why import Explainer, Reason
+from blockwright.engine.debug.why import Explainer
 from blockwright.engine.steps import Incident
 from blockwright.model.code import Place
 

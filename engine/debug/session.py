@@ -97,9 +97,6 @@ class Session:
         self.simulator.restore(self.history[max(0, min(number, self.last))])
         self._given.clear()
 
-    def back(self) -> None:
-        self.seek(self.step.number - 1)
-
     def reset(self) -> None:
         self.seek(0)
         if not self.fixed:
@@ -253,8 +250,7 @@ class Session:
 
     def fired(self, instance: str) -> Edge | None:
         """The transition that the block took in the step on show."""
-        details = {it.detail for it in self.step.notes if it.kind is Happening.FIRED and it.instance == instance}
-        return next((edge for edge in self.system.machines[instance].edges if edge.detail in details), None)
+        return self.step.fired(self.system.machines[instance])
 
     def guards(self, instance: str) -> list[tuple[Edge, bool]]:
         """Each transition out of the block's state, and whether its guard holds, leaving its event aside."""

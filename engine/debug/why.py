@@ -7,29 +7,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, islice
 
-from blockwright.engine.debug.session import Session
-from blockwright.engine.flatten import Flat, Pin
+from blockwright.engine.debug.causes import REACH, Causes, Reason
+from blockwright.engine.flatten import Pin
 from blockwright.engine.interpreter import Interpreter
-from blockwright.engine.lowering.timers import TIMERS
-from blockwright.engine.lowering.triggers import wire_triggers
 from blockwright.engine.printing import show
 from blockwright.engine.steps import Step
-from blockwright.engine.system import Edge, Happening, Machine, Note, Part, Role, join
+from blockwright.engine.system import Edge, Happening, Machine, Note, Part
 from blockwright.engine.walk import Rewriter, root_of, walk
-from blockwright.model.code import Apply, Assign, Body, Expr, Place, Stmt, Var
-from blockwright.model.resolved import Service
-from blockwright.model.values import format_value
+from blockwright.model.code import Apply, Assign, Body, Expr, Stmt, Var
 
 _LINKS = 12  # a chain of events can be as long as the run
 _REPEATS = 1000  # links that are followed, where a block takes one transition again and again
-_REACH = 200_000  # steps that an explanation looks back
-
-
-@dataclass(frozen=True, slots=True)
-class Reason:
-    step: int
-    text: str
-    place: Place | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,15 +37,7 @@ def _copied(expr: Expr) -> Var | None:
     return expr if isinstance(expr, Var) else None
 
 
-class Explainer:
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._system = session.system
-        self._history = session.history
-        self._flat = Flat(session.subject.root)
-        wire_triggers(self._flat)
-        self._sync = self._system.semantics == "sync"
-
+class Explainer(Causes):
     @cached_property
     def _tracing(self) -> Interpreter:
         def traced(parts: tuple[Part, ...]) -> tuple[Part, ...]:
@@ -65,9 +45,6 @@ class Explainer:
 
         commands = tuple(replace(command, parts=traced(command.parts)) for command in self._system.commands)
         return Interpreter(replace(self._system, commands=commands, start=traced(self._system.start), claims=()))
-
-    def _backwards(self, start: int) -> Iterator[Step]:
-        return islice(self._history.backwards(start), _REACH)
 
     def _last_write(self, name: str, start: int) -> tuple[Step, Assign | None] | None:
         """The latest step that wrote the variable, and the assignment unless a stimulus did it."""
@@ -106,7 +83,7 @@ class Explainer:
                     )
                 )
             variable, number = source, step.number
-        since = "its initial value" if number < _REACH else f"the value that it had {_REACH:,} steps ago"
+        since = "its initial value" if number < REACH else f"the value that it had {REACH:,} steps ago"
         unsent = " The output was never sent with an event." if variable.name.endswith("#buffer") else ""
         return [
             *reasons,
@@ -119,7 +96,7 @@ class Explainer:
             return ""
         pin, node = Pin(signal.instance, signal.name, True), self._flat.nodes[signal.instance]
         driven = pin in self._flat.feeds or self._flat.is_external(pin)
-        latched = any(signal.name in names for names in node.events(True).values())
+        latched = node.is_sent_with_event(pin)
         return " No input event has it in its WITH list, so it is never copied." if driven and not latched else ""
 
     def _assigned(self, step: Step, assignment: Assign, variable: Var) -> Iterator[Reason]:
@@ -136,85 +113,6 @@ class Explainer:
                 else ""
             )
             yield replace(latest, text=latest.text + since)
-
-    def _chain(self, step: Step, instance: str) -> Iterator[Reason]:
-        """Why the block stepped, then why the block that sent it the event did, and so on."""
-        while step.number:
-            edge = self._edge(step, instance)
-            if edge:
-                yield Reason(
-                    step.number, f"{self._name(instance)} took {self._transition(instance, edge)}.", edge.place
-                )
-            taken = [it.detail for it in step.notes if it.kind is Happening.RECEIVED and it.instance == instance]
-            if self._sync and edge:
-                taken = [event for event in taken if event in edge.events]
-            if not taken:
-                earlier = (it for it in self._backwards(step.number - 1) if self._edge(it, instance))
-                if not edge or not (previous := next(earlier, None)):
-                    return
-                step = previous
-                continue
-            cause = self._sender(step, Pin(instance, taken[0], True))
-            while cause and self._flat.nodes[cause[1].instance].has_network and cause[1] in self._flat.origins:
-                cause = self._sender(*cause)
-            if cause is None or self._flat.is_external(cause[1]):
-                yield Reason((cause or (step,))[0].number, f"{join(instance, taken[0])} came from outside.")
-                return
-            yield Reason(cause[0].number, f"{cause[1].path} sent the event to {join(instance, taken[0])}.")
-            step, instance = cause[0], cause[1].instance
-            if prompt := self._prompt(step, cause[1]):
-                step, taker = prompt
-                how = "received what {} published" if taker != instance else "was started, and later expired"
-                yield Reason(step.number, f"{instance} {how.format(taker)}.")
-                instance = taker
-
-    def _prompt(self, step: Step, sent: Pin) -> tuple[Step, str] | None:
-        """Where an event with no wire behind it began: the step that started a timer, or in which a block published."""
-        nodes, service = self._flat.nodes, self._flat.nodes[sent.instance].block.service
-
-        def channel(instance: str, at: Step) -> str:
-            return self._value(self._system.signals[join(instance, "ID")].value, at)
-
-        def prompts(note: Note, at: Step) -> bool:
-            if service in TIMERS:
-                return note.path == join(sent.instance, "START") and note.path not in at.paths(Happening.IGNORED)
-            publishes = nodes[note.instance].block.service is Service.PUBLISH and note.detail == "REQ"
-            return publishes and channel(note.instance, at) == channel(sent.instance, step)
-
-        if not step.number or not (service in TIMERS or (service, sent.name) == (Service.SUBSCRIBE, "IND")):
-            return None
-        taken = (
-            (at, it) for at in self._backwards(step.number - 1) for it in at.notes if it.kind is Happening.RECEIVED
-        )
-        return next(((at, note.instance) for at, note in taken if prompts(note, at)), None)
-
-    def _origins(self, pin: Pin, passed: tuple[Pin, ...] = ()) -> Iterator[Pin]:
-        for origin in self._flat.origins.get(pin, ()):
-            passes = self._flat.nodes[origin.instance].has_network if self._sync else self._flat.is_wiring(origin)
-            if not passes or self._flat.is_external(origin):
-                yield origin
-            elif origin not in passed:
-                yield from self._origins(origin, (*passed, origin))
-
-    def _sender(self, step: Step, pin: Pin) -> tuple[Step, Pin] | None:
-        """A queue holds its entries in order, so the one taken is the oldest of those that waited."""
-        origins = {(Happening.RECEIVED if it.is_input else Happening.EMITTED, it.path): it for it in self._origins(pin)}
-        queues = zip(self._system.variables, self._history[step.number - 1].state, strict=True)
-        waited = sum(
-            entries.count(queue.labels.index(pin.path))
-            for queue, entries in queues
-            if queue.role is Role.QUEUE and pin.path in queue.labels and isinstance(entries, tuple)
-        )
-        if self._system.semantics == "event" and not waited:
-            return None
-        earlier = islice(self._backwards(step.number - 1), 1 if self._sync else None)
-        sendings = (
-            (it, origins[key])
-            for it in earlier
-            for note in reversed(it.notes)
-            if (key := (note.kind, note.path)) in origins
-        )
-        return next(islice(sendings, max(waited - 1, 0), None), None)
 
     def why_not(self, instance: str, edge: Edge) -> list[Reason]:
         """About the latest step, up to the one on show, that the block began in the transition's source state."""
@@ -267,22 +165,6 @@ class Explainer:
             if signal.instance == instance and signal.is_input and isinstance(signal.value, Var):
                 state[position[signal.value.name]] = step.state[position[signal.value.name]]
         return replace(step, state=tuple(state))
-
-    def _edge(self, step: Step, instance: str) -> Edge | None:
-        detail = next((it.detail for it in step.notes if it.kind is Happening.FIRED and it.instance == instance), None)
-        return (detail and next(it for it in self._system.machines[instance].edges if it.detail == detail)) or None
-
-    def _transition(self, instance: str, edge: Edge) -> str:
-        states = self._system.machines[instance].states
-        return f"<{edge.priority}> {states[edge.source]} -> {states[edge.destination]}" + (
-            edge.text and f" on {edge.text}"
-        )
-
-    def _name(self, instance: str) -> str:
-        return instance or self._system.name
-
-    def _value(self, expr: Expr, step: Step) -> str:
-        return format_value(self._session.interpreter.function(expr)(step.state), expr.type)
 
     def _reads(self, expr: Expr, step: Step) -> str:
         variables = dict.fromkeys(node for node in walk([expr]) if isinstance(node, Var))

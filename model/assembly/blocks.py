@@ -6,13 +6,12 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from blockwright.model import builtin
-from blockwright.model.code import TRUE, Assign, Place, Var
+from blockwright.model.assembly.settings import as_written, lacking_parameter, parameters
+from blockwright.model.assembly.splitters import adapter_split
 from blockwright.model.codes import identity
 from blockwright.model.conversions import Fit, conversion
-from blockwright.model.datatypes import Value
 from blockwright.model.diagnostics import Diagnostic, InputError, Severity, did_you_mean, refusal
 from blockwright.model.elements import BlockKind, Connection, Instance, Network, WireKind
-from blockwright.model.project import generated
 from blockwright.model.project.behaviour import CODED_KINDS, behaviour_of
 from blockwright.model.project.declarations import FIND_IT, declared_in, is_generic
 from blockwright.model.project.faces import Face, Pin, instance_face, type_face
@@ -20,7 +19,7 @@ from blockwright.model.project.generics import whole_face
 from blockwright.model.project.namespace import Namespace
 from blockwright.model.project.networks import MAX_NESTING, network_of
 from blockwright.model.project.wiring import Endpoint, Wiring
-from blockwright.model.resolved import Block, Branch, Child, Deed, End, Nature, Stage, Wire, Written
+from blockwright.model.resolved import Block, Child, End, Nature, Wire
 from blockwright.model.rules import blocks, nesting, networks
 from blockwright.model.st.scope import UNKNOWN
 
@@ -118,7 +117,7 @@ class Assembly:
         service = builtin.service(home.content.name) if home.built_in else None
         if service is not None:
             return Block(home.content.name, Nature.SERVICE, face.signature, service=service)
-        return _adapter_split(face, home) or _stand_in(face, "it has no body")
+        return adapter_split(face, home) or _stand_in(face, "it has no body")
 
     def _coded(self, face: Face, home: Namespace) -> Block:
         behaviour = behaviour_of(home, face)
@@ -200,9 +199,9 @@ class Assembly:
             block = self.network(self.wiring(wiring.namespace, instance.network, face, inner), name, inner, idle)
         else:
             block = self.block(face, inner, idle)
-        if block.nature is not Nature.STAND_IN and (lacking := _lacking_parameter(wiring, name)):
+        if block.nature is not Nature.STAND_IN and (lacking := lacking_parameter(wiring, name)):
             block = _stand_in(whole_face(face), f"the value of its parameter {lacking} is not known")
-        return Child(name, block, values, self.resources.get(path, ""), instance and _written(wiring, instance))
+        return Child(name, block, values, self.resources.get(path, ""), instance and as_written(wiring, instance))
 
     def _is_fed(self, wiring: Wiring, name: str, pin: Pin, path: str, idle: frozenset[str]) -> bool:
         sources = (link.source for link in wiring.arriving.get((name, pin.name, pin.kind), ()) if link.source)
@@ -230,53 +229,6 @@ class Assembly:
             self.note(networks.cannot_carry(wiring, connection, source, destination))
 
 
-def parameters(wiring: Wiring, name: str) -> dict[str, Value]:
-    """The inputs that an instance's parameters set. Those in error are left out."""
-    values: dict[str, Value] = {}
-    for parameter in wiring.parameters.get(name, ()):
-        target = wiring.setting(name, parameter.name)
-        if target is not None and target.type is not None and not is_generic(target.type):
-            given = wiring.value(name, parameter, target.type).value
-            if given is not None and not is_generic(given.type):
-                whole = values.get(target.pin.name, target.pin.value)
-                values[target.pin.name] = _with_member(whole, target.members, given.value)
-    return values
-
-
-def _written(wiring: Wiring, instance: Instance) -> Written:
-    face = instance_face(wiring.namespace, instance)
-    if face.kind is BlockKind.SUBAPPLICATION:
-        return Written()
-    package, separator, bare = instance.type_name.rpartition("::")
-    declared = face.type_name.rpartition("::")[2]
-    return Written(
-        package + separator + (declared if declared.lower() == bare.lower() else bare),
-        generated.settings_of(instance.attributes).datatype if bare.upper() in generated.STRUCTURE_BLOCKS else "",
-        {parameter.name.lower(): parameter.value for parameter in instance.parameters},
-        face.missing,
-    )
-
-
-def _with_member(whole: Value, members: tuple[int, ...], value: Value) -> Value:
-    if not members:
-        return value
-    assert isinstance(whole, tuple)
-    first = members[0]
-    return (*whole[:first], _with_member(whole[first], members[1:], value), *whole[first + 1 :])
-
-
-def _lacking_parameter(wiring: Wiring, name: str) -> str:
-    """A parameter whose value is not known, though nothing need be wrong with it."""
-    for parameter in wiring.parameters.get(name, ()):
-        target = wiring.setting(name, parameter.name)
-        if target is not None and target.type is not None and target.accepts != UNKNOWN:
-            checked = wiring.value(name, parameter, target.type)
-            known = checked.value is not None and not is_generic(checked.value.type)
-            if not known and all(found.severity is Severity.WARNING for found in checked.diagnostics):
-                return parameter.value
-    return ""
-
-
 def _is_child(wiring: Wiring, name: str) -> bool:
     """An adapter is a part of the border, unless its type is missing. A guest is some other network's child."""
     if name in wiring.adapters:
@@ -295,28 +247,3 @@ def _end(wiring: Wiring, end: Endpoint) -> End:
 def _stand_in(face: Face, reason: str) -> Block:
     file = face.found.document.path if face.found else None
     return Block(face.type_name.rpartition("::")[2], Nature.STAND_IN, face.signature, file, reason=reason)
-
-
-def _adapter_split(face: Face, home: Namespace) -> Block | None:
-    """FORTE's generic GEN_..._SPLIT blocks hand each event of one socket, with its data, on to all their plugs."""
-    sockets, plugs = face.inputs, face.outputs
-    if home.block_type is None or not generated.generic_class(home.block_type).endswith("_SPLIT") or len(sockets) != 1:
-        return None
-    adapter = sockets[0].adapter
-    if adapter is None or adapter.inputs or any(plug.adapter is not adapter for plug in plugs):
-        return None
-    socket, events = sockets[0].name, adapter.signature.event_outputs
-    place = Place("adapter split", str(home.document.path or ""), home.content.line)
-    branches = tuple(Branch(n, (f"{socket}.{event.name}",), TRUE, place) for n, event in enumerate(events, 1))
-    stages = [Stage("START", (), branches)]
-    for event in events:
-        carried = [slot for slot in adapter.signature.outputs if slot.name in event.with_]
-        deeds = (
-            Deed(
-                tuple(Assign(Var(s.type, f"{plug.name}.{s.name}"), Var(s.type, f"{socket}.{s.name}")) for s in carried),
-                f"{plug.name}.{event.name}",
-            )
-            for plug in plugs
-        )
-        stages.append(Stage(f"{socket}_{event.name}", tuple(deeds), branches))
-    return Block(face.type_name, Nature.SIMPLE, face.signature, home.document.path, stages=tuple(stages))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from blockwright.model.assembly.blocks import Assembly, Position, parameters
+from blockwright.model.assembly.blocks import Assembly, Position
 from blockwright.model.assembly.merging import Merger, sites_for
+from blockwright.model.assembly.settings import parameters
 from blockwright.model.diagnostics import Diagnostic, InputError, did_you_mean, refusal
 from blockwright.model.elements import Application, BlockKind, Device, Resource, SystemDefinition
 from blockwright.model.project.declarations import is_generic

@@ -8,8 +8,8 @@ from functools import cache, lru_cache, reduce
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 
-from blockwright.model.builtin import families, functions, memories
-from blockwright.model.builtin.drafts import Draft, tree, variables, xml
+from blockwright.model.builtin import families, functions, memories, services
+from blockwright.model.builtin.drafts import Draft, Series, tree, variables, xml
 from blockwright.model.conversions import common_type
 from blockwright.model.datatypes import Array, DataType, Generic
 from blockwright.model.resolved import Service
@@ -26,11 +26,12 @@ _TABLES = {
     "Selection": functions.selection,
     "Bits": functions.bits,
     "Strings": functions.strings,
-    "Arrays": families.arrays,
-    "Structures": families.structures,
+    "Arrays": functions.arrays,
+    "Structures": functions.structures,
     "Conversion": functions.conversion,
-    "Inputs and outputs": families.inputs_and_outputs,
+    "Inputs and outputs": services.inputs_and_outputs,
 }
+_SERIES = (*families.SERIES, *services.SERIES)
 _SIZE = re.compile(r"(?<=_)(0|[1-9][0-9]{0,2})(?=_|$)")
 
 
@@ -60,8 +61,8 @@ def _drafts() -> dict[str, Draft]:
 
 
 @cache
-def _series() -> dict[str, families.Series]:
-    return {series.pattern: series for series in families.SERIES}
+def _series() -> dict[str, Series]:
+    return {series.pattern: series for series in _SERIES}
 
 
 @lru_cache(maxsize=4096)
@@ -78,7 +79,7 @@ def names() -> dict[str, tuple[str, ...]]:
     listed = {category: [_stem(file) for file in folder] for category, folder in _folders().items()}
     for category, table in _TABLES.items():
         listed.setdefault(category, []).extend(name for name, _ in table())
-    for series in families.SERIES:
+    for series in _SERIES:
         listed.setdefault(series.category, []).extend(series.pattern.format(*sizes) for sizes in series.listed)
     return {category: tuple(members) for category, members in listed.items()}
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from lxml import etree
@@ -31,6 +31,9 @@ class Draft:
     is_function: bool = False
 
 
+Entries = Iterator[tuple[str, Draft]]
+
+
 @dataclass(frozen=True, slots=True)
 class Spoke:
     """A state that an ECC enters from START, and leaves for START at once."""
@@ -38,6 +41,27 @@ class Spoke:
     name: str
     conditions: Sequence[str]
     actions: Sequence[tuple[str, str]]  # algorithm and output event
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    category: str
+    pattern: str  # the name, with {} for each size
+    draft: Callable[..., Draft]  # from the sizes
+    listed: Iterable[tuple[int, ...]]  # the sizes that the type library shows
+    least: int = 2
+
+
+def numbered(template: str, count: int, first: int = 1) -> list[str]:
+    return [template.format(number) for number in range(first, first + count)]
+
+
+def numbered_pins(template: str, count: int, first: int = 1) -> str:
+    return " ".join(numbered(template, count, first))
+
+
+def of_sizes(*sizes: int) -> list[tuple[int, ...]]:
+    return [(size,) for size in sizes]
 
 
 def variables(text: str) -> dict[str, str]:

@@ -1,13 +1,9 @@
-"""The blocks that wrap one operation of IEC 61131-3: arithmetic, comparison, selection, bits, strings, conversion."""
+"""The blocks that wrap one operation of IEC 61131-3, such as a sum, a comparison or a conversion."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
-from blockwright.model.builtin.drafts import Draft, variables
+from blockwright.model.builtin.drafts import Draft, Entries, variables
 from blockwright.model.datatypes import BIT_STRINGS, BOOL, ELEMENTARY, LREAL, REAL, SIGNED, UNSIGNED
-
-Entries = Iterator[tuple[str, Draft]]
 
 _NUMBERS = [datatype.name for datatype in (BOOL, *SIGNED, *UNSIGNED, *BIT_STRINGS, REAL, LREAL)]
 
@@ -170,3 +166,22 @@ def older_conversion() -> Entries:
             yield from (_conversion(name, "TO", other), _conversion(other, "TO", name))
     for text in ("STRING", "WSTRING"):
         yield from (_conversion("TIME", "TO", text), _conversion(text, "TO", "TIME"))
+
+
+def arrays() -> Entries:
+    inside = "QO := INDEX >= LOWER_BOUND(IN_ARRAY, 1) AND INDEX <= UPPER_BOUND(IN_ARRAY, 1);\nIF QO THEN\n{}\nEND_IF;"
+    inputs, code = "IN_ARRAY:ANY INDEX:UINT", {"REQ": inside.format("    OUT := IN_ARRAY[INDEX];")}
+    yield "GET_AT_INDEX", Draft("One element of an array", inputs=inputs, outputs="QO:BOOL OUT:ANY", algorithms=code)
+    inputs, outputs = inputs + " VALUE:ANY", "QO:BOOL OUT_ARRAY:ANY"
+    code = {"REQ": inside.format("    OUT_ARRAY := IN_ARRAY;\n    OUT_ARRAY[INDEX] := VALUE;")}
+    yield "SET_AT_INDEX", Draft("An array with one element changed", inputs=inputs, outputs=outputs, algorithms=code)
+    inputs, lower, upper = "ARR:ANY_DERIVED DIM:UDINT=1", "LOWER_BOUND(ARR, DIM)", "UPPER_BOUND(ARR, DIM)"
+    yield "F_LOWER_BOUND", operation("The first index of an array", inputs, "ANY_INT", lower)
+    yield "F_UPPER_BOUND", operation("The last index of an array", inputs, "ANY_INT", upper)
+    yield "F_LEN_ARRAY", operation("The length of an array", inputs, "ANY_INT", f"{upper} - {lower} + 1")
+
+
+def structures() -> Entries:
+    """An instance's StructuredType attribute gives these their other pins."""
+    yield "STRUCT_MUX", Draft("A structure from its members", outputs="OUT:ANY_STRUCT")
+    yield "STRUCT_DEMUX", Draft("The members of a structure", inputs="IN:ANY_STRUCT")

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from textwrap import dedent
 
-from blockwright.model.builtin.drafts import Draft
-from blockwright.model.builtin.functions import Entries
+from blockwright.model.builtin.drafts import Draft, Entries
 from blockwright.model.datatypes import DINT, INT, LINT, UDINT, ULINT, limits
 
 

@@ -39,7 +39,7 @@ def test_every_earlier_step_comes_back_as_it_was(folder):
     for number in (699, 0, 256, 255, 513):
         session.seek(number)
         assert session.step == seen[number]
-    session.back()
+    session.seek(session.step.number - 1)
     session.forward()
     assert (session.step, session.last) == (seen[513], 700)
 

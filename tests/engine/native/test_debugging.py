@@ -59,7 +59,7 @@ def test_any_moment_can_be_revisited_and_changed(pair):
         for moment in moments:
             for session in pair:
                 session.seek(moment)
-                session.back()
+                session.seek(session.step.number - 1)
             assert leaping.step == plain.step
         for session in pair:
             session.give("w.n", value)
