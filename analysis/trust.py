@@ -13,6 +13,7 @@ from blockwright.analysis.verdicts import Answer, Run, Trace, Verdict
 from blockwright.engine.confirmation import ExactRun
 from blockwright.engine.formulas import (
     Always,
+    Atom,
     ForAll,
     Formula,
     Logic,
@@ -57,13 +58,17 @@ def without_fairness(subject: Subject) -> Subject:
 
 
 def survives_bounds(asked: Property, verdict: Verdict) -> bool:
-    """Whether a verdict stands although the encoding stopped at a range: a violation met on the way there does."""
+    """Whether a verdict stands although the encoding stopped at a range: a violation met on the way there does.
+
+    Only a trace tells it from one that lies in the steps by which the stopped model repeats its state.
+    """
     if verdict.result is not False or asked.logic is Logic.MEASURE:
         return False
     if asked.logic is Logic.LTL:
         return verdict.trace is not None
-    parts = list(subformulas(existential(asked.formula, positive=False)))
-    return not any(isinstance(part, Not) or (isinstance(part, Always) and not verdict.trace) for part in parts)
+    claim = existential(asked.formula, positive=False)
+    shown = verdict.trace is not None or isinstance(claim, Atom)
+    return shown and not any(isinstance(part, Not) for part in subformulas(claim))
 
 
 class Referee:

@@ -18,7 +18,7 @@ from blockwright.exporters.smv import SMV
 from blockwright.model.diagnostics import InputError
 from support.checking import TWO_ALU, counter, gate, latch, race, report, results, verdict
 from support.models import basic, composite, service, study, subapplication
-from support.tools import TOOLS, needs_nusmv, needs_prolog, needs_storm
+from support.tools import NUSMV, STORM, TOOLS, needs_nusmv, needs_prolog, needs_storm
 
 BUILT_IN = ["explicit", "solver"]
 ALL = [*BUILT_IN, pytest.param("nusmv", marks=needs_nusmv), pytest.param("prolog", marks=needs_prolog)]
@@ -176,6 +176,13 @@ def test_an_encoding_that_stops_at_a_range_proves_nothing_beyond_it(tmp_path):
     found = report(model, "AG n <= 10", "Pmax=? [F n = 10]", "AG NOT out_of_range", engine="storm").verdicts
     assert [it.result for it in found] == [None, None, False]
     assert all("can leave its range" in it.reason for it in found[:2])
+
+
+@pytest.mark.parametrize("engine", [STORM, NUSMV])
+def test_the_standstill_of_such_an_encoding_is_no_counterexample(tmp_path, engine):
+    model = counter(tmp_path, "DINT", settings="[ranges]\nn = [0, 3]")
+    asked = "AG (n = 4 -> AX n = 5)", "AG (n = 4 -> active())", "AG n < 4", "n = 1"
+    assert results(model, *asked, engine=engine) == [None, None, False, False]
 
 
 @pytest.mark.parametrize("text", ["AG EF @ON", "AG (EO -> @ON)", "AG (S -> AF active())", "EF event_ignored"])
