@@ -9,7 +9,9 @@ from enum import StrEnum
 from blockwright.analysis.results import verdict_json, verdict_lines
 from blockwright.analysis.verdicts import Report, Verdict
 from blockwright.engine.subject import Subject
+from blockwright.model.contracts import Contract
 from blockwright.model.study import Semantics
+from blockwright.model.wording import plural
 
 
 class Claim(StrEnum):
@@ -28,6 +30,10 @@ _TITLES = {
     Claim.PROGRESS: "The application makes progress",
     Claim.NO_OVERFLOW: "The buffer of {} cannot overflow",
 }
+
+
+def overflow_reason(contract: Contract) -> str:
+    return f"An action is dropped, because the buffer holds {plural(contract.capacity, 'action')} already."
 
 
 @dataclass(frozen=True, slots=True)

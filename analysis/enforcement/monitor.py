@@ -53,6 +53,10 @@ class Breach(Enum):
     def code(self) -> int:
         return list(Breach).index(self)
 
+    @staticmethod
+    def of(code: Value) -> Breach:
+        return next(breach for breach in Breach if breach.code == code)
+
 
 def same(one: Expr, other: Expr) -> Expr:
     """A REAL that is not a number equals nothing, but is handed on like any other."""
@@ -74,15 +78,17 @@ def _first(arms: list[Arm], otherwise: Body = ()) -> Body:
 
 
 class Monitor:
-    def __init__(self, contract: Contract, system: System, instance: str) -> None:
+    """It follows `depth` buffered actions. With less than the capacity, it is right only until `overflowed` is set."""
+
+    def __init__(self, contract: Contract, system: System, instance: str, depth: int) -> None:
         self.contract, self._plain, self._instance = contract, system, instance
         self._variables: list[Variable] = []
         self.kinds = {action: number for number, action in enumerate(contract.actions, 1)}
         self.states = {state: number for number, state in enumerate(contract.states)}
         self.stored = list(dict.fromkeys(rule.action for rule in contract.buffering))
         self.state = self._number("state", len(self.states) - 1)
-        self.held = self._number("held", contract.capacity)
-        self.slots = [self._slot(f"slot {at}", self.stored) for at in range(contract.capacity if self.stored else 0)]
+        self.held = self._number("held", depth)
+        self.slots = [self._slot(f"slot {at}", self.stored) for at in range(depth if self.stored else 0)]
         # What the last action calls for and the block has yet to send. Only sending it changes the state.
         self.due, self._due_data = self._slot("due", list(contract.actions))
         self._due_state = self._number("due state", len(self.states) - 1)
@@ -161,6 +167,8 @@ class Monitor:
         taken, earlier = self._temp("taken", UINT), self._temp("earlier state", UINT)
         arrived = all_of(any_of(*self._came.values()), negation(self._was_busy))
         yield from (assign(taken, 0), assign(earlier, self.state))
+        if self._plain.semantics == "sync":  # receivers read what the outputs hold when the tick is over
+            yield from (assign(sent, self._outputs[name]) for name, sent in self._sent_data.items())
         yield from when(arrived, self._take(taken))
         yield from when(self._twice, self._breach(Breach.UNCALLED_FOR, self._is_obeying()))
         yield from when(compare("ne", self._sent, 0), self._judge_output())
@@ -290,6 +298,5 @@ class Monitor:
                 losses.append(all_of(lost, there))
         return when(any_of(*losses), self._obscure(Breach.LOST)) if self._plain.semantics != "event" else ()
 
-    def breach_in(self, variable: Var, state: tuple[Value, ...]) -> Breach:
-        position = len(self._plain.variables) + [it.name for it in self._variables].index(variable.name)
-        return next(breach for breach in Breach if breach.code == state[position])
+    def value_in(self, variable: Var, state: tuple[Value, ...]) -> Value:
+        return state[len(self._plain.variables) + [it.name for it in self._variables].index(variable.name)]

@@ -20,7 +20,6 @@ from blockwright.editor.theme import icon
 from blockwright.editor.trees import Row, Tree
 from blockwright.editor.widgets import ElidedLabel, Placeholder, button, column, label, row, scrolling, surface
 from blockwright.editor.workspace import is_contract
-from blockwright.engine.lowering import lower
 from blockwright.engine.subject import Subject, subject_of
 from blockwright.exporters.enforcer import Enforcer
 from blockwright.model.contracts import Contract, parse_contract
@@ -163,7 +162,7 @@ class ProofsPanel(QWidget):
         before = self._asked and self._asked.application
         with suppress(InputError):
             if before and isinstance(self._target, Site):
-                return lower(subject_of(self._workspace.project, self._target.document, before.study)) == lower(before)
+                return subject_of(self._workspace.project, self._target.document, before.study).behaves_as(before)
         return False
 
     def _forget(self, closed: Stored) -> None:

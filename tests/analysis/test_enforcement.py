@@ -1,4 +1,5 @@
 import random
+import re
 
 import pytest
 
@@ -11,7 +12,7 @@ from blockwright.engine.subject import load
 from blockwright.exporters.enforcer import Enforcer
 from blockwright.model.diagnostics import InputError
 from blockwright.model.study import Semantics
-from support.contracts import contract
+from support.contracts import contract, passing
 
 GATE = contract(
     "action Item(n: INT)",
@@ -135,3 +136,21 @@ def test_encoding_stops_when_the_proof_is_cancelled(tmp_path):
         flattened(system, poll=while_encoding(Budget(cancelled=lambda: True)))
     with pytest.raises(Stopped, match="time ran out"):
         Encoding(flattened(system), while_encoding(Budget(Limits(seconds=0))))
+
+
+@pytest.mark.parametrize(("semantics", "sound"), [("event", True), ("sync", False)])
+def test_an_output_that_changes_after_its_event_counts_where_receivers_read_it(semantics, sound, tmp_path):
+    source = contract(*passing("A(n: INT)"))
+    late = '<ECAction Algorithm="late"/></ECState></ECC><Algorithm Name="late"><ST>n_O := 3;</ST></Algorithm>'
+    text = Enforcer(source).xml().decode()
+    links = "".join(re.findall(r"<ECTransition.*?/>", text))
+    late = late.replace("</ECC>", f"{links}</ECC>")
+    (tmp_path / "C.fbt").write_text(re.sub(r"(?s)</ECState>\s*<ECTransition.*</ECC>", late, text), encoding="utf-8")
+    proofs = prove([source], blocks=[load(tmp_path / "C.fbt").root], semantics=Semantics(semantics))
+    assert results(proofs)["soundness"] is sound
+
+
+def test_an_enforcer_that_is_the_whole_model_is_proved_on_its_own(tmp_path):
+    (tmp_path / "C.fbt").write_bytes(Enforcer(GATE).xml())
+    proofs = prove([GATE], load(tmp_path / "C.fbt"))
+    assert results(proofs) == {"soundness": True, "transparency": True, "no-overflow": False}

@@ -263,6 +263,7 @@ def test_a_deadlock_across_subapplications_is_caught_and_its_run_opens(window, t
     answer(window, "Apply")
     press_keys("Ctrl+Shift+I")
     assert verdicts(window, qtbot)["progress"] == "fails"
+    assert "no block of the application" in window.findChild(Contracts).proofs.detail.text()
     run = open_run(window, "progress")
     assert (run.model, run.session.step.number) == (window.pages.root, run.session.last)
     assert window.findChild(Contracts).live.buffer.topLevelItemCount() > 0
@@ -318,3 +319,13 @@ def test_an_enforcer_inside_a_type_that_stops_one_block_fails_progress(window, t
     press_keys("Ctrl+Shift+I")
     assert verdicts(window, qtbot)["progress"] == "fails"
     assert "line.sorter can never take a transition again" in window.findChild(Contracts).proofs.detail.text()
+
+
+def test_a_renamed_enforcer_is_proved_under_its_new_name(window, enforced, tmp_path, qtbot):
+    press_keys("Ctrl+S")
+    block = window.workspace.find(tmp_path / "Hold.fbt")
+    window.workspace.rename(block, block.content, "Keep")
+    assert types(enforced.document) == ["Keep"]
+    press_keys("Ctrl+Shift+I")
+    assert verdicts(window, qtbot)["soundness"] == "proved"
+    assert tree_items(window.findChild(Contracts).proofs.list)[0].text(0) == "Keep is sound"
