@@ -24,6 +24,7 @@ from blockwright.model.project import Project
 from blockwright.model.project.folders import absolute
 from blockwright.model.resolved import Nature
 from blockwright.model.study import Study
+from blockwright.model.wording import plural
 
 _WAYS = ("apply", "undo")
 
@@ -139,7 +140,7 @@ def _add_sequences(result: Enforced, before: Subject, folder: Path, stem: str, t
         starts = tuple(f"{stem}.{way}." for way in _WAYS)
         result.stale = [it for it in folder.iterdir() if it.name.startswith(starts) and it.suffix == fboot.SUFFIX]
     try:
-        old, new = (fboot.Boot(_as_application(subject)) for subject in (before, result.after))
+        old, new = (fboot.Boot(_as_application(subject), without_crossing=True) for subject in (before, result.after))
         sequences = modification(old, new, types), modification(new, old, types)
     except InputError as error:
         result.remarks.append(f"There is no modification sequence. {error.diagnostics[0].message}")
@@ -147,6 +148,11 @@ def _add_sequences(result: Enforced, before: Subject, folder: Path, stem: str, t
     for way, devices in zip(_WAYS, sequences, strict=True):
         for device, text in devices.items():
             result.files[folder / f"{stem}.{way}{f'.{device}' if len(devices) > 1 else ''}{fboot.SUFFIX}"] = text
+    if crossing := list(dict.fromkeys((*old.crossing, *new.crossing))):
+        result.remarks.append(
+            f"FORTE has no wires between resources, so the sequences take {plural(len(crossing), 'wire')} to be "
+            f"missing there, such as {crossing[0]}."
+        )
     if result.after.root.nature is not Nature.WIRING:
         result.remarks.append(
             f"FORTE cannot change the inside of a composite, so the sequences are for the network of "

@@ -96,15 +96,16 @@ PAIR = (["a: Source", "x: Sink"], "a.Done -> x.In", "a.n -> x.n")
 COMMANDS = ("Done", "Also", "Ping", "Done_O", "Also_O", "Ping_O", "COLD", "IND")
 
 
+def booted(text):
+    return Forte(lambda end: end.endswith(COMMANDS)).run(text)
+
+
 def sequences_hold(plant, change):
     """Each device reaches the new network command by command, and then the old one again."""
     old = Boot(load(plant.path))
     change()
     new = Boot(load(plant.path))
     forth, back = modification(old, new, ["C"]), modification(new, old, ["C"])
-
-    def booted(text):
-        return Forte(lambda end: end.endswith(COMMANDS)).run(text)
 
     assert forth.keys() == back.keys() == old.devices().keys()
     for name, text in old.devices().items():
@@ -351,3 +352,15 @@ def test_an_initial_value_that_receivers_no_longer_see_is_warned_of(tmp_path):
     plant = system(tmp_path, wired(*PAIR))
     (doubt,) = check_pins(plant.project, plant.document, contract(*passing("Done(n: INT)")))
     assert doubt.message == "a.n starts as 7, but n_O does not."
+
+
+def test_a_wire_between_resources_does_not_cost_the_sequences(tmp_path):
+    plant = system(tmp_path, wired(*PAIR), {"PC.R1": "", "PC.R2": ""}, ["a PC.R1", "x PC.R2"])
+    result = enforced.into([contract("action Done(n: INT)", *PLUS_TEN)], load(plant.path).study, tmp_path / "out")
+    result.write()
+    old = Boot(load(plant.path), without_crossing=True).devices()["PC"]
+    new = Boot(load(tmp_path / "out/Plant.sys")).devices()["PC"]
+    device = booted(old)
+    assert device.run(result.files[tmp_path / "out/Plant.apply.fboot"]).network() == booted(new).network()
+    assert device.run(result.files[tmp_path / "out/Plant.undo.fboot"]).network() == booted(old).network()
+    assert "2 wires to be missing there, such as a.Done -> x.In" in result.remarks[-1]
