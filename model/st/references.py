@@ -101,7 +101,7 @@ class References(Frame, ABC):
         datatype = self.scope.datatype(type_name) if type_name else expected
         if datatype and type_name:
             self.use(str(datatype), UseKind.TYPE, Span(name.span.start, name.span.start + len(type_name)))
-        elif isinstance(expected, Enumeration) and expected.name.lower().endswith(type_name.lower()):
+        elif isinstance(expected, Enumeration) and f"::{expected.name}".lower().endswith(f"::{type_name}".lower()):
             datatype = expected
         if datatype == UNKNOWN or (expected == UNKNOWN and datatype is None):
             return unknown()

@@ -3,10 +3,10 @@ from blockwright.model.elements import BlockType
 from blockwright.model.project import Project
 from blockwright.model.st.compiler import compile_condition
 from blockwright.model.st.parser import parse_source
-from blockwright.model.st.printer import show
 from blockwright.model.st.scope import Origin, Scope
 from blockwright.model.st.syntax import TextError
 from support import CORPUS, needs_corpus
+from support.printing import show
 
 
 def block_types():

@@ -139,6 +139,7 @@ def test_real_operations_never_raise():
         ("IF r THEN i := nothing; END_IF;", ["st-type", "unknown-name"]),
         ("i := i[0]; i := p.z;", ["st-type", "unknown-name"]),
         ("c := Colour#PINK;", ["unknown-name"]),
+        ("c := our#RED;", ["unknown-name"]),
         ("yes := b.%X8;", ["st-type"]),
         ("s := SINT#200;", ["bad-value"]),
         ("row := [1, 2, 3, 4];", ["bad-value"]),

@@ -8,8 +8,8 @@ from blockwright.model.st import syntax as s
 from blockwright.model.st.builder import Builder, span_of
 from blockwright.model.st.compiler import compile_algorithm, compile_condition, compile_type, compile_value
 from blockwright.model.st.parser import Parser, parse_expression, parse_source
-from blockwright.model.st.printer import show
 from blockwright.model.st.tokens import KEYWORDS, Kind, tokenize
+from support.printing import show
 from support.st import COLOUR, ORIGIN, POINT, Declared, checked, codes, execute
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=200)
