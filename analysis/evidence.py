@@ -1,8 +1,8 @@
-"""Whether a run that the simulator replayed really shows what an engine claims."""
+"""Replaying a run in the simulator, and whether it really shows what an engine claims."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 
 from blockwright.analysis.verdicts import Trace
@@ -19,9 +19,28 @@ from blockwright.engine.formulas import (
     Or,
     Until,
 )
-from blockwright.engine.steps import Step
+from blockwright.engine.interpreter import Interpreter
+from blockwright.engine.passes.slicing import completed
+from blockwright.engine.simulator import allows
+from blockwright.engine.steps import Move, Step
 from blockwright.model.code import TRUE, Expr
 from blockwright.model.datatypes import Value
+
+
+def extend(interpreter: Interpreter, steps: list[Step], moves: Iterable[Move | None]) -> bool:
+    """Adds a step for each move, where None is a standstill. False at the first that the system does not allow."""
+    for move in (move and completed(interpreter.system, move) for move in moves):
+        last = steps[-1]
+        if not (allows(interpreter, last, move) if move else not interpreter.enabled(last.state)):
+            return False
+        steps.append(interpreter.step(last, move) if move else Step(len(steps), last.time, last.state))
+    return True
+
+
+def is_fair(interpreter: Interpreter, cycle: Sequence[Step]) -> bool:
+    starved = set.intersection(*(set(interpreter.enabled(step.state)) for step in cycle))
+    starved -= {step.move.command for step in cycle[1:] if step.move}
+    return not any(interpreter.system.commands[command].fair for command in starved)
 
 
 def _onwards(trace: Trace, position: int, bound: Bound | None) -> Iterator[int | None]:

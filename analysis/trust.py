@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
-from blockwright.analysis.evidence import shows
+from blockwright.analysis.evidence import extend, is_fair, shows
 from blockwright.analysis.existential import existential, one_run_shows
 from blockwright.analysis.verdicts import Answer, Run, Trace, Verdict
 from blockwright.engine.confirmation import ExactRun
@@ -27,8 +27,7 @@ from blockwright.engine.formulas import (
 )
 from blockwright.engine.interpreter import Interpreter
 from blockwright.engine.observation import observer
-from blockwright.engine.passes.slicing import completed, sliced
-from blockwright.engine.simulator import allows
+from blockwright.engine.passes.slicing import sliced
 from blockwright.engine.steps import Move, Step
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import Actor, System
@@ -168,7 +167,8 @@ class Referee:
         self._extend(steps, run.moves)
         if run.loop is not None:
             loop = self._closed(steps, run.loop, claim)
-            self._require_fair(steps[loop:])
+            if self._subject.study.fairness and not is_fair(self._interpreter, steps[loop:]):
+                raise _Doubt("The loop that was found is not fair.")
         if self._system.approximations:
             times = self._exact.confirms(steps, loop if exactly else None)
             if times is None:
@@ -177,12 +177,8 @@ class Referee:
         return Trace(self._system, tuple(steps), loop)
 
     def _extend(self, steps: list[Step], moves: Sequence[Move | None]) -> None:
-        interpreter = self._interpreter
-        for move in (move and completed(self._system, move) for move in moves):
-            last = steps[-1]
-            if not (allows(interpreter, last, move) if move else not interpreter.enabled(last.state)):
-                raise _Doubt(f"The run that was found does not replay in the simulator, at step {len(steps)}.")
-            steps.append(interpreter.step(last, move) if move else Step(len(steps), last.time, last.state))
+        if not extend(self._interpreter, steps, moves):
+            raise _Doubt(f"The run that was found does not replay in the simulator, at step {len(steps)}.")
 
     def _closed(self, steps: list[Step], loop: int, claim: Formula) -> int:
         """Goes round until all that the claim depends on repeats, and gives the step after which it does.
@@ -208,12 +204,6 @@ class Referee:
         due = {command for step in cycle for command in self._interpreter.enabled(step.state)}
         due -= {step.move.command for step in cycle[1:] if step.move}
         return not any(self._system.commands[it].actor is Actor.TIME and self._system.commands[it].fair for it in due)
-
-    def _require_fair(self, cycle: list[Step]) -> None:
-        starved = set.intersection(*(set(self._interpreter.enabled(step.state)) for step in cycle))
-        starved -= {step.move.command for step in cycle[1:] if step.move}
-        if self._subject.study.fairness and any(self._system.commands[command].fair for command in starved):
-            raise _Doubt("The loop that was found is not fair.")
 
 
 def _open_loops(system: System) -> Counter[Place]:

@@ -7,16 +7,13 @@ from dataclasses import replace
 from functools import partial
 
 from blockwright.analysis.budget import Budget, Stopped
-from blockwright.analysis.evidence import shows
+from blockwright.analysis.evidence import extend, is_fair, shows
 from blockwright.analysis.existential import existential, needs_run, one_run_shows
 from blockwright.analysis.verdicts import Answer, Run, Trace
 from blockwright.engine import formulas as f
 from blockwright.engine.formulas import Formula, Logic, Property
 from blockwright.engine.interpreter import Interpreter
 from blockwright.engine.observation import observer
-from blockwright.engine.passes.slicing import completed
-from blockwright.engine.simulator import allows
-from blockwright.engine.steps import Step
 from blockwright.engine.system import System
 from blockwright.exporters.encoding import OVERFLOW, Encoding, Request, Target, encoded, with_overflow
 from blockwright.exporters.slots import likely_slots
@@ -93,19 +90,12 @@ def _vetted(system: System, asked: Property, answer: Answer, fairness: bool) -> 
         return None
     interpreter = Interpreter(system)
     steps = [interpreter.start()]
-    for move in run.moves:
-        last = steps[-1]
-        move = move and completed(system, move)
-        if move and not allows(interpreter, last, move):
+    if not extend(interpreter, steps, run.moves):
+        if run.moves[len(steps) - 1]:
             raise _Refuted
-        if not move and interpreter.enabled(last.state):
-            return None
-        steps.append(interpreter.step(last, move) if move else Step(len(steps), last.time, last.state))
-    if run.loop is not None and fairness:
-        starved = set.intersection(*(set(interpreter.enabled(step.state)) for step in steps[run.loop :]))
-        starved -= {move.command for move in run.moves[run.loop :] if move}
-        if any(system.commands[command].fair for command in starved):
-            return None
+        return None
+    if run.loop is not None and fairness and not is_fair(interpreter, steps[run.loop :]):
+        return None
     trace = Trace(system, tuple(steps), run.loop)
     if shows(trace, claim, partial(observer, system), True):
         return run
