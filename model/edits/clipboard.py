@@ -10,7 +10,7 @@ from lxml.etree import _Element as Node
 
 from blockwright.model import elements as e
 from blockwright.model.diagnostics import InputError
-from blockwright.model.edits import charts, habits, wires
+from blockwright.model.edits import charts, habits, imports, wires
 from blockwright.model.edits.change import Change, clone, edit
 from blockwright.model.edits.networks import names_in
 from blockwright.model.edits.renaming import set_declared_name
@@ -41,6 +41,8 @@ def copy(document: Document, elements: Iterable[e.Element]) -> str:
         clipping = _copy_states(document, parent, nodes)
     else:
         return ""
+    for declaration in imports.needed_by(document, clipping):
+        etree.SubElement(clipping, "Import", declaration=declaration)
     etree.indent(clipping)
     return etree.tostring(clipping, encoding="unicode")
 
@@ -61,6 +63,7 @@ def paste(change: Change, network: e.Network | None, text: str, position: e.Poin
         raise change.refuse(f"The clipboard holds {_CONTENTS[clipping.tag]}, which do not belong here.")
     scale = change.document.chart_scale if network is None else change.document.scale
     _arrange(clipping, Scale().factor / scale.factor, position)
+    imports.add_imports(change, (node.get("declaration", "") for node in clipping.iterchildren("Import")))
     if network is None:
         _paste_states(change, clipping)
     else:

@@ -11,13 +11,14 @@ from lxml.etree import _Element as Node
 from blockwright.model import elements as e
 from blockwright.model.datatypes import DataType
 from blockwright.model.diagnostics import InputError
-from blockwright.model.edits import habits, mapped, systems, wires
+from blockwright.model.edits import habits, imports, mapped, systems, wires
 from blockwright.model.edits.breakouts import with_breakouts
 from blockwright.model.edits.change import Change, clone, project_edit
 from blockwright.model.edits.clipboard import top_left
 from blockwright.model.edits.networks import names_in, write_parameter
 from blockwright.model.edits.study_paths import StudyPaths
 from blockwright.model.files import tags
+from blockwright.model.files.dialects import Dialect
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import fresh_name
 from blockwright.model.files.text import TextDocument
@@ -129,6 +130,7 @@ class _Expansion:
         change, items = self._change, self._items
         corner, anchor = top_left(item.position for item in items), self._instance.position or e.Point(0, 0)
         ratio = self._home.scale.factor / change.document.scale.factor
+        imports.add_imports(change, imports.needed_by(self._home, (item.node for item in items)))
         for item in items:
             node = change.announce(change.put(self._network.node, clone(item.node)))
             if item.name:
@@ -146,6 +148,9 @@ class _Expansion:
         if self._home is change.document:
             return
         habits.identify(change, node)
+        habits.check_not_shadowed(self._project, change, block, self._home)
+        if change.document.dialect is Dialect.NXT and habits.standard_type(self._project, self._home, block):
+            return
         named_in = self._home if self._home.holds(block.node) else change.document  # a breakout is from here
         meant, here = (self._project.find(block.type_name, document) for document in (named_in, change.document))
         if meant and meant.definition.package and (here is None or here.document is not meant.document):
@@ -179,6 +184,8 @@ class _Expansion:
             self._outer_pin(f"{self._instance.name}.{p.name}", False).lower(): p.value
             for p in self._instance.parameters
         }
+        unset = [pin.element.node for pin in face.pins if pin.element and pin.initial and pin.name.lower() not in given]
+        imports.add_imports(self._change, imports.needed_by(self._home, unset))
         wiring = self._wiring_now()
         hops = [hop for hop in self._hops if hop.wire.kind is e.WireKind.DATA]
         for pin in (pin for pin in face.pins if pin.kind is e.WireKind.DATA):
@@ -205,7 +212,9 @@ class _Expansion:
     def check_types(self, inner: Wiring) -> None:
         """A generic block takes its type from its wires, and the pin that is gone may have widened one."""
         before = _generic_types(self._outer_wiring)
-        before |= {(self.names.get(name.lower(), name), pin): it for (name, pin), it in _generic_types(inner).items()}
+        if not any(map(_is_generic, inner.border.pins)):  # or else the types inside are only guesses
+            inside = _generic_types(inner).items()
+            before |= {(self.names.get(name.lower(), name), pin): datatype for (name, pin), datatype in inside}
         for (name, pin), datatype in _generic_types(self._wiring_now()).items():
             if (old := before.get((name, pin), datatype)) != datatype:
                 message = (

@@ -8,7 +8,7 @@ from pathlib import Path
 from lxml.etree import _Element as Node
 
 from blockwright.model import elements as e
-from blockwright.model.edits import habits, mapped, systems, wires
+from blockwright.model.edits import habits, imports, mapped, systems, wires
 from blockwright.model.edits.change import Change, clone, project_edit
 from blockwright.model.edits.clipboard import top_left
 from blockwright.model.edits.edit import Edit, Log
@@ -69,8 +69,9 @@ def group_as_composite(
         links = project.wiring(document, change.now(network)).links
         node = new_instance(change, network, type_name, top_left(member.position for member in members), "", None)
         name, inside = change.announce(node).get("Name", ""), Change(composite, Log())
-        for declaration in document.content.imports:
-            inside.add(inside.section(composite.root, "CompilerInfo"), "Import", {"declaration": declaration})
+        imports.add_imports(inside, document.content.imports)
+        for member in members:
+            habits.check_not_shadowed(project, inside, member, document)
         _Enclosure(project, change, network, name, inside, composite.content).take(members, links)
         carry_with_every_event(inside)
         paths.enclose(members, name)

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from blockwright.model.diagnostics import Severity
-from blockwright.model.edits import general, grouping, networks
+from blockwright.model.edits import clipboard, general, grouping, networks
 from blockwright.model.edits.expanding import expand
 from blockwright.model.files.stored import save_all
 from blockwright.model.files.text import TextDocument
@@ -306,3 +306,47 @@ def test_every_wire_keeps_its_comment_and_its_labels_through_grouping_and_expand
     done(expand(project, document, cell))
     after = document.content.network
     assert [(wire.comment, wire.visible) for wire in after.connections] == [(text, False) for text in wires(after)]
+
+
+def test_a_standard_block_does_not_turn_into_its_namesake(tmp_path):
+    project = Project(tmp_path)
+    top = project.open(dialects.shadowing(tmp_path))
+    network = top.content.network
+    edit, _ = grouping.group_as_composite(project, top, network, network.instances, "Pair", tmp_path / "Pair.fbt")
+    assert "'standard' is the standard's E_PERMIT" in refused(edit)
+
+
+@pytest.fixture
+def importing(tmp_path):
+    """A project whose type Cell gives its block an imported constant."""
+    for package in ("low", "high"):
+        (tmp_path / f"{package}.gcf").write_text(
+            f'<GlobalConstants Name="{package}"><CompilerInfo packageName="plant"/><GlobalConstants>'
+            '<VarDeclaration Name="TOP" Type="UINT" InitialValue="9"/></GlobalConstants></GlobalConstants>'
+        )
+    for name, block, declarations in (
+        ("Cell", "n: E_CTU PV=TOP", ["plant::low::TOP", "plant::Unused"]),
+        ("Plain", "cell: Cell", ["plant::Other"]),
+        ("Rival", "cell: Cell", ["plant::high::TOP"]),
+    ):
+        lines = "".join(f'<Import declaration="{each}"/>' for each in declarations)
+        (tmp_path / f"{name}.sub").write_text(
+            f'<SubAppType Name="{name}"><CompilerInfo>{lines}</CompilerInfo><SubAppInterfaceList/>'
+            f"<SubAppNetwork>{models.network([block])}</SubAppNetwork></SubAppType>"
+        )
+    return Project(tmp_path)
+
+
+@pytest.mark.parametrize("how", ["expanded", "pasted"])
+def test_a_block_brings_the_imports_that_it_needs(importing, how):
+    cell, plain, rival = (importing.open(importing.folder / f"{name}.sub") for name in ("Cell", "Plain", "Rival"))
+
+    def bring(document):
+        network = document.content.network
+        if how == "expanded":
+            return expand(importing, document, network.instances[0])
+        return clipboard.paste(document, network, clipboard.copy(cell, cell.content.network.instances))
+
+    done(bring(plain))
+    assert plain.content.imports == ("plant::Other", "plant::low::TOP")
+    assert "but plant::high::TOP in Rival.sub" in refused(bring(rival))
