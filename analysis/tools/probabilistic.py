@@ -52,6 +52,7 @@ class Question:
     goal: str | None = None  # a way to a state that satisfies this bears out the result
     sets: Sets | None = None
     rarest: float = 1.0  # of the ways in which a chance of the model can fall
+    has_choices: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,7 +144,7 @@ def _questions(model: Model, formula: Formula) -> Iterator[Question]:
     for optimum in optima:
         too_long = sets and sets.turns and sets.turns >= _MOST_TURNS
         text = "" if too_long else properties.line(replace(formula, optimum=optimum, threshold=None))
-        yield Question(text, True, turns, sets=sets, rarest=rarest)
+        yield Question(text, True, turns, sets=sets, rarest=rarest, has_choices=not model.is_deterministic)
 
 
 def _rarer_sides(model: Model) -> list[float]:

@@ -29,6 +29,9 @@ _HINT = (
 # "direct" is exact too, but hands a large chain over for elimination.
 Method = Literal["rounded", "direct", "exact"]
 
+_GLANCES: tuple[tuple[Method, float], ...] = (("direct", 5.0), ("rounded", 15.0))  # seconds
+_GOOD_ENOUGH = 1e-8
+
 
 class _Built(TypedDict):
     rows: list[list[tuple[int, float]]]
@@ -51,11 +54,22 @@ def decide(system: System, properties: Sequence[Property], fairness: bool, budge
 def solve(model: str, questions: Sequence[Question], budget: Budget) -> list[Result]:
     """Unbounded numbers are tried exactly or by elimination first, and by sound iteration if that takes too long."""
     unbounded = {at: it for at, it in enumerate(questions) if it.is_number and it.turns is None}
-    found = _child(model, unbounded, "direct", budget.share(0.5))
+    found = _at_a_glance(model, {at: it for at, it in unbounded.items() if it.has_choices}, budget)
+    found |= _child(model, {at: it for at, it in unbounded.items() if at not in found}, "direct", budget.share(0.5))
     rest = {at: it for at, it in enumerate(questions) if at not in found or found[at].value is None}
     # Iteration may never end, so those whose work is known go first.
     found |= _child(model, dict(sorted(rest.items(), key=lambda item: item[0] in unbounded)), "rounded", budget)
     return [found[position] for position in range(len(questions))]
+
+
+def _at_a_glance(model: str, questions: dict[int, Question], budget: Budget) -> dict[int, Result]:
+    """With choices, fractions are slow in a large model, and iteration with rare faults. Each gets a short try."""
+    found: dict[int, Result] = {}
+    for method, seconds in _GLANCES:
+        rest = {at: it for at, it in questions.items() if at not in found}
+        results = _child(model, rest, method, budget.share(0.1, seconds))
+        found |= {at: it for at, it in results.items() if it.value is not None and it.error <= _GOOD_ENOUGH}
+    return found
 
 
 def _exactly(model: str, questions: Sequence[Question], budget: Budget) -> list[Result]:
