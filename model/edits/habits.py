@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from lxml.etree import _Element as Node
 
 from blockwright.model.edits.change import Change
-from blockwright.model.elements import BlockKind, BlockType
+from blockwright.model.elements import BlockKind, BlockType, Instance
 from blockwright.model.files import tags
 from blockwright.model.files.dialects import Dialect
 from blockwright.model.files.document import Document
@@ -58,6 +58,21 @@ def set_namespace(change: Change, node: Node, project: Project | None = None) ->
     examples += (other for other in root.iter(node.tag) if other is not node and other.get("Type") == type_name)
     usual = "IEC61499.Standard" if type_name.startswith("E_") else root.get("Namespace", "Main")
     change.set(node, "Namespace", next((name for other in examples if (name := other.get("Namespace"))), usual))
+
+
+def standard_type(project: Project, document: Document, instance: Instance) -> Document | None:
+    """In nxtSTUDIO and EcoStruxure, a block's namespace can ask for the standard's type over a namesake."""
+    is_standard = instance.namespace.upper().startswith("IEC61499.")
+    found = project.namespace(document).standard(instance.type_name) if is_standard else None
+    return found.document if found else None
+
+
+def check_not_shadowed(project: Project, change: Change, instance: Instance, home: Document) -> None:
+    """For a block that moves from `home` into the changed file, which may have no way to name its namespace."""
+    standard = standard_type(project, home, instance) if change.document.dialect is not Dialect.NXT else None
+    if standard and (found := project.find(instance.type_name, change.document)) and found.document is not standard:
+        message = f"'{instance.name}' is the standard's {instance.type_name}"
+        raise change.refuse(f"{message}, and in {change.document.title} that name would mean the project's own.")
 
 
 def mark_border(change: Change, network: Node, pin: Node, *, is_input: bool) -> None:

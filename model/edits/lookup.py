@@ -8,6 +8,7 @@ from typing import NamedTuple
 from lxml.etree import _Element as Node
 
 from blockwright.model import elements as e
+from blockwright.model.edits.habits import standard_type
 from blockwright.model.edits.wires import same
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
@@ -66,7 +67,8 @@ class Lookup:
         """What declares the members of this element: its type, or itself."""
         match declared.element:
             case e.Instance(type_name=name) if name:
-                return self.type(declared.document, name, BLOCKS)
+                standard = standard_type(self.project, declared.document, declared.element)
+                return Declared(standard, standard.content) if standard else self.type(declared.document, name, BLOCKS)
             case e.AdapterPin(type_name=name):
                 return self.type(declared.document, name, (Kind.ADAPTER,))
             case e.Variable(type_name=name):

@@ -11,6 +11,7 @@ from lxml.etree import _Element as Node
 from blockwright.model import elements as e
 from blockwright.model.diagnostics import Span
 from blockwright.model.edits.general import ALGORITHM_ORDER
+from blockwright.model.edits.habits import standard_type
 from blockwright.model.edits.lookup import BLOCKS, Declared, Lookup
 from blockwright.model.edits.scanning import ImportScanner, Scanner
 from blockwright.model.files import tags
@@ -84,7 +85,11 @@ class MentionFinder:
             case "FB" | "SubApp", "Name" if "." in text:  # a mapped block's copy, named after its application
                 return self._path(self._top, text, e.Instance)
             case tag, "Type" if tag in _TYPE_KINDS:
-                return self._type(text, _TYPE_KINDS[tag])
+                block = self._document.element(node)
+                is_standard = isinstance(block, e.Instance) and standard_type(
+                    self._lookup.project, self._document, block
+                )
+                return () if is_standard else self._type(text, _TYPE_KINDS[tag])
             case "Import", "declaration":
                 return ImportScanner(self._lookup, self._top, text)
             case "FBTypeName" | "ResourceTypeName", "Name":

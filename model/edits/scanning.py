@@ -8,6 +8,7 @@ from blockwright.model import elements as e
 from blockwright.model.diagnostics import Span
 from blockwright.model.edits.lookup import BLOCKS, VALUES, Declared, Lookup
 from blockwright.model.project.index import Kind as TypeKind
+from blockwright.model.st.functions import standard_function
 from blockwright.model.st.tokens import RESERVED, Kind, Token, tokenize
 
 _NOTHING = Token(Kind.SYMBOL, "", 0)
@@ -106,6 +107,9 @@ class Scanner:
 
     def _meaning(self, name: str) -> Declared | None:
         before, after, lookup = self._near(-1).text.upper(), self._near(1).text, self._lookup
+        is_own = before != "." or self._near(-2).text.upper() == "THIS"
+        if after == "(" and is_own and (algorithm := self._called_algorithm(name)):
+            return algorithm
         if before == ".":
             return lookup.member(self._current, name, self._preferred)
         if before == "ALGORITHM":
@@ -116,11 +120,22 @@ class Scanner:
             return lookup.member(self._brackets[-1][1], name)
         if name.lower() in self._locals:
             return self._locals[name.lower()]
-        return (
-            lookup.member(self._scope, name, self._preferred)
-            or lookup.constant(self._document, name)
-            or lookup.type(self._document, name, self._type_kinds)
-        )
+        member = lookup.member(self._scope, name, self._preferred)
+        if member and self._can_name(member):
+            return member
+        return lookup.constant(self._document, name) or lookup.type(self._document, name, self._type_kinds)
+
+    def _called_algorithm(self, name: str) -> Declared | None:
+        """4diac lets code call one, unless a method, an internal block or a function has its name."""
+        if (algorithm := self._lookup.algorithm(self._scope, name)) is None or standard_function(name.upper()):
+            return None
+        member = self._lookup.member(self._scope, name, e.Algorithm)
+        is_hidden = member is not None and isinstance(member.element, e.Algorithm | e.Instance)
+        return None if is_hidden or self._lookup.type(self._document, name, (TypeKind.FUNCTION,)) else algorithm
+
+    def _can_name(self, member: Declared) -> bool:
+        """A value cannot name a block of the network, which is often called after the constant that it is given."""
+        return not isinstance(member.document.parent(member.element), e.Network | e.SystemDefinition)
 
     def _qualified(self, token: Token, name: str) -> Iterator[tuple[Span, Declared]]:
         """Any part of `package::List::CONSTANT` may be a type, and the last a constant."""
@@ -164,6 +179,9 @@ class StudyScanner(Scanner):
             if namesake and namesake.document.content.name == name:
                 return namesake
         return found
+
+    def _can_name(self, member: Declared) -> bool:
+        return True
 
     def _is_operator(self, word: str) -> bool:
         """A variable may be called F or A too: an operator is what has an operand after it, or after its bound."""

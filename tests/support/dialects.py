@@ -319,3 +319,17 @@ SAMPLES = (*GATES.values(), FORDIAC_2, FBDK_SYSTEM, NXT, ECOSTRUXURE)
 
 def opened(text):
     return Document.from_bytes(text.encode())
+
+
+def shadowing(folder):
+    """A composite of nxtSTUDIO with the standard's E_PERMIT, and the project's type of the same name."""
+    head = '<FBType GUID="1" Name="{}" Namespace="Main"><InterfaceList><EventInputs><Event Name="EI"/></EventInputs>'
+    (folder / "E_PERMIT.fbt").write_text(head.format("E_PERMIT") + "</InterfaceList></FBType>")
+    (folder / "Top.fbt").write_text(
+        head.format("Top") + "</InterfaceList><FBNetwork>"
+        '<FB ID="1" Name="standard" Type="E_PERMIT" Namespace="IEC61499.Standard" x="0" y="0"/>'
+        '<FB ID="2" Name="own" Type="E_PERMIT" Namespace="Main" x="900" y="0"/><EventConnections>'
+        '<Connection Source="EI" Destination="standard.EI"/><Connection Source="EI" Destination="own.EI"/>'
+        "</EventConnections></FBNetwork></FBType>"
+    )
+    return folder / "Top.fbt"

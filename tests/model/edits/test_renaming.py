@@ -41,7 +41,8 @@ FILES = {
           last := («raw» := 1, level := «level»); THIS.«help»(); END_ALGORITHM]]></ST></Algorithm>
         <Method Name="«help»"><ST><![CDATA[METHOD «help» VAR_TEMP level, spare : INT; r : «Reading»; END_VAR
           level := r.«raw» + THIS.«level»; END_METHOD]]></ST></Method>
-        <Algorithm Name="own"><ST Text="VAR_TEMP mine : INT; END_VAR mine := «level»;"/></Algorithm>
+        <Algorithm Name="own">
+          <ST Text="VAR_TEMP mine : INT; END_VAR mine := «level»; THIS.«work»(); «work»();"/></Algorithm>
       </BasicFB></FBType>""",
     "Other.fbt": """<FBType Name="Other"><InterfaceList><EventInputs><Event Name="FILL"/></EventInputs>
         <InputVars><VarDeclaration Name="level" Type="INT"/></InputVars></InterfaceList>
@@ -227,3 +228,28 @@ def test_the_file_of_a_renamed_type_can_move_as_it_is_saved(project):
     save_all(edit.documents, {document: document.fitting_path})
     assert sorted(path.name for path in project.folder.glob("*.fbt")) == ["Other.fbt", "Vat.fbt"]
     assert not document.modified and not document.changed_on_disk()
+
+
+def test_a_block_and_a_constant_of_one_name_are_renamed_apart(project):
+    path = project.folder / "Panel.sub"
+    path.write_text(
+        '<SubAppType Name="Panel"><CompilerInfo><Import declaration="plant::Limits::TOP"/></CompilerInfo>'
+        '<SubAppNetwork><FB Name="TOP" Type="Tank"><Parameter Name="level" Value="TOP"/></FB></SubAppNetwork>'
+        "</SubAppType>"
+    )
+    project.refresh()
+    panel = project.open(path)
+    for file, expected in (("Panel.sub", ("Renamed", "TOP")), ("Limits.gcf", ("TOP", "Renamed"))):
+        edit = done(rename(project, *declared(project, file, "TOP"), "Renamed"))
+        [block] = panel.content.network.instances
+        assert (block.name, block.parameters[0].value) == expected
+        edit.undo()
+
+
+def test_a_type_that_is_named_like_a_standard_one_is_renamed_without_it(tmp_path):
+    project = Project(tmp_path)
+    top = project.open(dialects.shadowing(tmp_path))
+    done(rename(project, *declared(project, "E_PERMIT.fbt", "EI"), "GO"))
+    done(rename(project, *declared(project, "E_PERMIT.fbt", "E_PERMIT"), "Mine"))
+    assert [block.type_name for block in top.content.network.instances] == ["E_PERMIT", "Mine"]
+    assert [wire.destination for wire in top.content.network.connections] == ["standard.EI", "own.GO"]
