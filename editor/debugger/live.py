@@ -20,6 +20,8 @@ from blockwright.engine.script import fault_column
 from blockwright.engine.steps import Step
 from blockwright.engine.system import Happening
 
+_DEEDS = (Happening.FIRED, Happening.RECEIVED, Happening.EMITTED)
+
 
 class LiveCanvases(QObject):
     def __init__(self, debugger: Debugger) -> None:
@@ -66,7 +68,7 @@ class LiveCanvases(QObject):
         pins = {
             pin.path[len(instance) :].removeprefix("."): pin for pin in (*own, *inner) if pin.kind is not Kind.BLOCK
         }
-        stepped = {note.instance for note in step.notes if note.kind in (Happening.FIRED, Happening.RECEIVED)}
+        stepped = {note.instance for note in step.notes if note.kind in _DEEDS}
         view.live.show_values({name: outline.text(pin) for name, pin in pins.items() if pin.kind is Kind.DATA})
         view.live.show_states({block.name: state for block in blocks if (state := outline.text(block))})
         view.live.set_active(it.name for it in blocks if any(f"{path}.".startswith(f"{it.path}.") for path in stepped))

@@ -331,7 +331,9 @@ class Session:
             session.run(self.last, grain=Grain.REST)  # ticks end with the stimuli, before their effects are seen
         shown = self._transcript(self.step.number)[1] if self.fixed and same else None
         session.seek(session.last if self.step.number == self.last else self.step.number if shown is None else shown)
-        for row in self._given:
+        # A checker's last steps may be the environment's, which a run records only with the step after them.
+        trailing = [it for it in rows if it.after == session.last == shown] if self.step.number == self.last else []
+        for row in (*trailing, *self._given):
             for path, value in session._fitting(row, self).items():
                 session.wait_until(row.time or 0)
                 session.give(path, value)

@@ -101,3 +101,21 @@ def test_a_check_never_rules_out_what_a_run_has_shown(tmp_path, seed, semantics)
         facts += [f"{block}.o = {record['values'][block + '.o']}" for block in record["states"]]
         denials.append(f"AG NOT ({' AND '.join([*facts, *record['emitted'], 'TRUE'])})")
     assert True not in results(asked, *denials, semantics=semantics, engine="explicit", states=20_000)
+
+
+@pytest.mark.parametrize("semantics", list(Semantics))
+def test_whatever_is_done_in_the_debugger_its_stimuli_give_the_same_run(tmp_path, seed, semantics):
+    _, file, _, _ = drawn(tmp_path, seed, timers=True, depth=1)
+    session, rng = Session(load(file, semantics=semantics), seed), Random(seed)
+    paths = [path for path in session.settable if "(" not in path and not path.endswith("DT")]
+    for luck in [rng.random() for _ in range(60)]:
+        if luck < 0.25:
+            path = rng.choice(paths)
+            session.give(path, rng.randrange(3) if path in session.system.signals else True)
+        elif luck < 0.3:
+            session.seek(session.last - rng.randrange(5))
+        else:
+            session.forward(rng.choice([None, *session.choices()]))
+    records = run(file, stimuli=session.stimuli(), semantics=semantics, steps=session.last, seed=seed + 1)
+    steps = map(Recorder(session.system).record, session.history.steps())
+    assert [it | {"stimuli": None} for it in records] == [it | {"stimuli": None} for it in steps]

@@ -13,6 +13,7 @@ from blockwright.engine.traces.reading import read_recording
 from blockwright.engine.traces.records import Recorder
 from blockwright.model.study import Semantics
 from blockwright.resources import EXAMPLES
+from support.checking import verdict
 from support.cli import blockwright
 from support.models import application, basic, composite, run, study, subapplication
 
@@ -242,3 +243,17 @@ def test_a_value_set_on_a_wire_is_not_saved_as_that_of_the_stand_in_behind_it(fo
     session.forward()
     values = run(model, stimuli=session.stimuli())[-1]["values"]
     assert (values["on"], values["io.IN"]) == (True, False)
+
+
+@pytest.mark.parametrize("semantics", ["event", "interleaved"])
+def test_a_checkers_run_that_ends_with_a_stimulus_goes_on_from_it(folder, semantics):
+    model = application(folder, ["io: IX", "r: Relay"], ["io.IND -> r.EI"])
+    subject, trace = (
+        load(model, semantics=Semantics(semantics)),
+        verdict(model, "AG NOT io.IND", semantics=semantics).trace,
+    )
+    shown = Session.showing(subject, trace.system, [step.move for step in trace.steps[1:]])
+    shown.seek(shown.last)
+    session = shown.replayed_on(subject)
+    session.run(9)
+    assert session.value("r.n") == 1
