@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from blockwright.editor.background.checker import Finding, Request, check, diagnostics_of
 from blockwright.editor.background.child import Child
@@ -23,6 +23,8 @@ _LIGHT = 32_000  # bytes of models, which are checked sooner than a child proces
 
 
 class Checks(QObject):
+    ended = Signal()
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.found: dict[Stored, list[Diagnostic]] = {}
@@ -37,6 +39,11 @@ class Checks(QObject):
         workspace.project_changed.connect(self._start_afresh)
         workspace.document_opened.connect(self._soon)
         workspace.document_changed.connect(self._soon)
+
+    @property
+    def has_seen_all(self) -> bool:
+        """Whether each open file has been checked at least once. Until then, no problems means nothing."""
+        return all(document in self.found for document in self._workspace.documents)
 
     def start(self) -> None:
         self._pending.stop()
@@ -54,6 +61,7 @@ class Checks(QObject):
             self._task.cancel()
         for document in list(self._workspace.documents):
             self._publish(document, self._workspace.diagnose(document))
+        self.ended.emit()
 
     def close(self) -> None:
         self._pending.stop()
@@ -121,9 +129,10 @@ class Checks(QObject):
                     self._publish(document, diagnostics_of(document, findings))
             elif not (self._is_due or self._pending.isActive()):
                 self._publish(document, self._workspace.diagnose(document))
+        self.ended.emit()
 
     def _publish(self, document: Stored, found: list[Diagnostic]) -> None:
-        if _identities(found) != _identities(self.found.get(document, [])):
+        if _identities(found) != _identities(self.found.setdefault(document, [])):
             self.found[document] = found
             self._workspace.diagnostics_changed.emit(document)
 

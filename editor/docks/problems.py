@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QHeaderView, QMenu, QTreeWidgetItem, QWidget
 
 from blockwright.editor.kinds import SEVERITIES, caption_of
@@ -21,6 +21,7 @@ from blockwright.model.contracts import SUFFIX as CONTRACT_SUFFIX
 from blockwright.model.contracts.warnings import diagnose_text
 from blockwright.model.diagnostics import Diagnostic, InputError, Severity
 from blockwright.model.edits import texts
+from blockwright.model.elements import Connection
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
 from blockwright.model.files.text import TextDocument
@@ -73,6 +74,8 @@ class Problems(QWidget):
         self._workspace = workspace = window.workspace
         self._unopened: dict[Path, list[Diagnostic]] = {}
         self._checked: Project | None = None
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._count)
         self.list: Tree[Problem] = Tree("Problem", "Where", "Code")
         self.list.setRootIsDecorated(False)
         self.list.setHeaderHidden(True)
@@ -104,6 +107,7 @@ class Problems(QWidget):
         workspace.diagnostics_changed.connect(self._refresh)
         workspace.document_opened.connect(self._supersede)
         workspace.document_closed.connect(self._refresh)
+        workspace.checks.ended.connect(self._count)
         self._refresh()
 
     def problems(self) -> list[Problem]:
@@ -144,10 +148,11 @@ class Problems(QWidget):
     def _supersede(self, document: Stored) -> None:
         if document.path:
             self._unopened.pop(document.path, None)
+        self._soon.start()
 
     def _refresh(self) -> None:
         problems = self.problems()
-        self._count(Counter(problem.diagnostic.severity for problem in problems))
+        self._count()
         words = self.search.text().lower().split()
         scroll = self.list.verticalScrollBar().value()
         current = self.list.value(self.list.currentItem())
@@ -169,16 +174,25 @@ class Problems(QWidget):
             if problem == current:
                 self.list.setCurrentItem(item)
         self.list.verticalScrollBar().setValue(scroll)
-        self._placeholder.setText("No problem matches the filter." if problems else "No problems in the open files.")
 
-    def _count(self, counts: Counter[Severity]) -> None:
+    def _count(self) -> None:
+        counts = Counter(problem.diagnostic.severity for problem in self.problems())
         for severity, toggle in self._toggles.items():
             toggle.defaultAction().setText(plural(counts[severity], severity.value))
             toggle.defaultAction().setToolTip(f"Show or hide {severity.value}s")
         present = [severity for severity in Severity if counts[severity]]
         action = self.summary.defaultAction()
-        action.setText(", ".join(plural(counts[each], each.value) for each in present) or "No problems")
-        action.setIcon(SEVERITIES[present[0]].icon if present else icon("check-circle-outline", "success"))
+        if present:
+            look = ", ".join(plural(counts[each], each.value) for each in present), SEVERITIES[present[0]].icon
+            self._placeholder.setText("No problem matches the filter.")
+        elif self._workspace.checks.has_seen_all:
+            look = "No problems", icon("check-circle-outline", "success")
+            self._placeholder.setText("No problems in the open files.")
+        else:
+            look = "Not checked yet", icon("dots-horizontal", "muted")
+            self._placeholder.setText("The open files have not been checked yet.")
+        action.setText(look[0])
+        action.setIcon(look[1])
 
     def _go(self, item: QTreeWidgetItem) -> None:
         if problem := self.list.value(item):
@@ -215,7 +229,8 @@ class Problems(QWidget):
 def _where(problem: Problem) -> str:
     diagnostic, place = problem
     file = place.name if isinstance(place, Path) else place.title
-    caption = caption_of(diagnostic.element) if diagnostic.element else ""
+    # The message of a wire begins with its two ends, and needs the room.
+    caption = caption_of(element) if (element := diagnostic.element) and not isinstance(element, Connection) else ""
     if caption and caption != Path(file).stem:
         return f"{file} › {caption if len(caption) < 32 else caption[:30] + '…'}"
     return f"{file}:{diagnostic.line}" if diagnostic.line else file

@@ -9,6 +9,7 @@ from blockwright.editor import workspace as workspace_module
 from blockwright.editor.background import checks, layouts
 from blockwright.editor.background.checker import diagnostics_of, findings_of
 from blockwright.editor.background.mirror import Mirror, Snapshot
+from blockwright.editor.docks.problems import Problems
 from blockwright.editor.docks.search import Search
 from blockwright.editor.workbench import disk_watch, export, opening
 from blockwright.editor.workbench.status import Progress, Toast
@@ -100,6 +101,14 @@ def test_a_check_can_be_cancelled_and_the_next_one_works(window, large, settle):
     assert (window.runner.tasks, found(window.workspace)) == ([], [])
     settle()
     assert [code for code, *_ in found(window.workspace)] == ["st-syntax"]
+
+
+def test_there_is_no_all_clear_before_the_first_check(window, large, settle):
+    summary = window.findChild(Problems).summary
+    open_page(window, large / "Valve.fbt")
+    assert summary.text() == "Not checked yet"
+    settle()
+    assert summary.text() == "No problems"
 
 
 def test_problems_are_found_even_if_the_child_has_ended(window, large, settle, monkeypatch):
