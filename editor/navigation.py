@@ -120,7 +120,7 @@ def inside(project: Project, trail: Trail, part: Part) -> Trail:
     """The trail that goes on into `part`, an element of its last document."""
     document = trail.end.document
     if isinstance(part, Instance) and part.network is None and isinstance(document, Document):
-        found = project.find(part.type_name, document)
+        found = project.type_of(part, document)
         if found is None:
             hint = "Add its folder to the study's libraries."
             raise refusal("unknown-type", f"There is no file for the type '{part.type_name}' of '{part.name}'.", hint)

@@ -24,7 +24,7 @@ from blockwright.model.files.names import fresh_name
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
 from blockwright.model.project.declarations import is_generic
-from blockwright.model.project.faces import Pin
+from blockwright.model.project.faces import Pin, is_standard
 from blockwright.model.project.wiring import Wiring
 from blockwright.model.values import format_value
 
@@ -76,7 +76,7 @@ def _expand(project: Project, change: Change, instance: e.Instance, studies: Ite
 def _inside_of(project: Project, change: Change, instance: e.Instance) -> tuple[Document, e.Interface, e.Network]:
     if instance.interface is not None and instance.network is not None:
         return change.document, instance.interface, instance.network
-    found = project.find(instance.type_name, change.document)
+    found = project.type_of(instance, change.document)
     if found and isinstance(found.definition, e.BlockType) and found.definition.network is not None:
         return found.document, found.definition.interface, found.definition.network
     raise change.refuse(
@@ -148,8 +148,8 @@ class _Expansion:
         if self._home is change.document:
             return
         habits.identify(change, node)
-        habits.check_not_shadowed(self._project, change, block, self._home)
-        if change.document.dialect is Dialect.NXT and habits.standard_type(self._project, self._home, block):
+        habits.check_not_shadowed(self._project, change, block)
+        if change.document.dialect is Dialect.NXT and is_standard(block):
             return
         named_in = self._home if self._home.holds(block.node) else change.document  # a breakout is from here
         meant, here = (self._project.find(block.type_name, document) for document in (named_in, change.document))

@@ -71,7 +71,7 @@ def group_as_composite(
         name, inside = change.announce(node).get("Name", ""), Change(composite, Log())
         imports.add_imports(inside, document.content.imports)
         for member in members:
-            habits.check_not_shadowed(project, inside, member, document)
+            habits.check_not_shadowed(project, inside, member)
         _Enclosure(project, change, network, name, inside, composite.content).take(members, links)
         carry_with_every_event(inside)
         paths.enclose(members, name)

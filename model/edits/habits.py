@@ -13,6 +13,7 @@ from blockwright.model.elements import BlockKind, BlockType, Instance
 from blockwright.model.files import tags
 from blockwright.model.files.dialects import Dialect
 from blockwright.model.files.document import Document
+from blockwright.model.project.faces import is_standard
 
 if TYPE_CHECKING:
     from blockwright.model.project import Project
@@ -60,19 +61,16 @@ def set_namespace(change: Change, node: Node, project: Project | None = None) ->
     change.set(node, "Namespace", next((name for other in examples if (name := other.get("Namespace"))), usual))
 
 
-def standard_type(project: Project, document: Document, instance: Instance) -> Document | None:
-    """In nxtSTUDIO and EcoStruxure, a block's namespace can ask for the standard's type over a namesake."""
-    is_standard = instance.namespace.upper().startswith("IEC61499.")
-    found = project.namespace(document).standard(instance.type_name) if is_standard else None
-    return found.document if found else None
-
-
-def check_not_shadowed(project: Project, change: Change, instance: Instance, home: Document) -> None:
-    """For a block that moves from `home` into the changed file, which may have no way to name its namespace."""
-    standard = standard_type(project, home, instance) if change.document.dialect is not Dialect.NXT else None
-    if standard and (found := project.find(instance.type_name, change.document)) and found.document is not standard:
+def check_not_shadowed(project: Project, change: Change, instance: Instance) -> None:
+    """For a block that moves into the changed file, which may have no way to name its namespace."""
+    document = change.document
+    if document.dialect is Dialect.NXT or not is_standard(instance):
+        return
+    meant, found = project.type_of(instance, document), project.find(instance.type_name, document)
+    if meant and found and meant.document is not found.document:
         message = f"'{instance.name}' is the standard's {instance.type_name}"
-        raise change.refuse(f"{message}, and in {change.document.title} that name would mean the project's own.")
+        hint = "Rename the project's type first."
+        raise change.refuse(f"{message}, and in {document.title} that name would mean the project's own.", hint)
 
 
 def mark_border(change: Change, network: Node, pin: Node, *, is_input: bool) -> None:

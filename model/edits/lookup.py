@@ -8,10 +8,10 @@ from typing import NamedTuple
 from lxml.etree import _Element as Node
 
 from blockwright.model import elements as e
-from blockwright.model.edits.habits import standard_type
 from blockwright.model.edits.wires import same
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
+from blockwright.model.project.faces import is_standard
 from blockwright.model.project.index import Kind
 
 BLOCKS = (Kind.BLOCK, Kind.SUBAPPLICATION, Kind.FUNCTION, Kind.ADAPTER, Kind.RESOURCE)
@@ -56,19 +56,21 @@ class Lookup:
         return self.member(Declared(home.document, home.content) if home else None, name.rpartition("::")[2])
 
     def _behaviour(self, scope: Declared | None, name: str, *, of_chart: bool) -> Declared | None:
-        scope = scope and self._type_of(scope)
+        scope = scope and self.type_of(scope)
         if scope is None or not isinstance(block := scope.element, e.BlockType):
             return None
         states = block.chart.states if block.chart else ()
         items: Iterable[e.State | e.Algorithm] = states if of_chart else block.algorithms
         return next((Declared(scope.document, item) for item in items if same(item.name, name)), None)
 
-    def _type_of(self, declared: Declared) -> Declared | None:
+    def type_of(self, declared: Declared) -> Declared | None:
         """What declares the members of this element: its type, or itself."""
         match declared.element:
+            case e.Instance() as block if is_standard(block):
+                found = self.project.type_of(block, declared.document)
+                return Declared(found.document, found.definition) if found else None
             case e.Instance(type_name=name) if name:
-                standard = standard_type(self.project, declared.document, declared.element)
-                return Declared(standard, standard.content) if standard else self.type(declared.document, name, BLOCKS)
+                return self.type(declared.document, name, BLOCKS)
             case e.AdapterPin(type_name=name):
                 return self.type(declared.document, name, (Kind.ADAPTER,))
             case e.Variable(type_name=name):
@@ -79,7 +81,7 @@ class Lookup:
         node = scope.element.node
         if node not in self._members:
             members = self._members[node] = {}  # stays empty for an alias of itself
-            holder = self._type_of(scope)
+            holder = self.type_of(scope)
             if holder is not None and holder.element.node is not node:
                 members = self._members_of(holder)
             elif isinstance(scope.element, e.DataDefinition) and scope.element.base:

@@ -11,12 +11,12 @@ from lxml.etree import _Element as Node
 from blockwright.model import elements as e
 from blockwright.model.diagnostics import Span
 from blockwright.model.edits.general import ALGORITHM_ORDER
-from blockwright.model.edits.habits import standard_type
 from blockwright.model.edits.lookup import BLOCKS, Declared, Lookup
 from blockwright.model.edits.scanning import ImportScanner, Scanner
 from blockwright.model.files import tags
 from blockwright.model.files.document import Document
 from blockwright.model.files.encodings import plain_line_ends
+from blockwright.model.project.faces import is_standard
 from blockwright.model.project.index import Kind
 
 _Names = Iterable[tuple[Span, Declared | None]]
@@ -86,10 +86,9 @@ class MentionFinder:
                 return self._path(self._top, text, e.Instance)
             case tag, "Type" if tag in _TYPE_KINDS:
                 block = self._document.element(node)
-                is_standard = isinstance(block, e.Instance) and standard_type(
-                    self._lookup.project, self._document, block
-                )
-                return () if is_standard else self._type(text, _TYPE_KINDS[tag])
+                if isinstance(block, e.Instance) and is_standard(block):
+                    return [(Span(0, len(text)), self._lookup.type_of(Declared(self._document, block)))]
+                return self._type(text, _TYPE_KINDS[tag])
             case "Import", "declaration":
                 return ImportScanner(self._lookup, self._top, text)
             case "FBTypeName" | "ResourceTypeName", "Name":

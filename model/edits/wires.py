@@ -12,6 +12,7 @@ from blockwright.model.edits.change import Change
 from blockwright.model.edits.habits import block_type_of
 from blockwright.model.elements import Connection, Instance, Network, WireKind
 from blockwright.model.files import tags
+from blockwright.model.project.faces import is_standard
 
 if TYPE_CHECKING:
     from blockwright.model.project import Project
@@ -82,6 +83,9 @@ def remove_wires_at(change: Change, network: Network, prefix: str) -> None:
 
 def pin_by_id(change: Change, instance: Node, pin: str, project: Project | None) -> str:
     """A pin's ID, or its name if it has none or its type is not at hand."""
+    block = change.document.element(instance)
+    if isinstance(block, Instance) and is_standard(block):
+        return pin.lstrip("$")
     definition = block_type_of(project, change.document, instance.get("Type", ""))
     pins = tags.pins_of(definition.node if definition else instance)
     return next((found.get("ID") for found in pins if same(found.get("Name", ""), pin)), None) or pin.lstrip("$")

@@ -273,6 +273,10 @@ def type_face(namespace: Namespace, type_name: str) -> Face | None:
     return None if home is None else working_face(home)
 
 
+def is_standard(instance: Instance) -> bool:
+    return instance.namespace.upper().startswith("IEC61499.")
+
+
 def instance_face(namespace: Namespace, instance: Instance) -> Face:
     """An instance's pins before its wires specialise them."""
     if instance.interface is not None:
@@ -281,7 +285,7 @@ def instance_face(namespace: Namespace, instance: Instance) -> Face:
             (instance,),
             lambda: Face("", interface_pins(namespace, instance.interface or Interface()), BlockKind.SUBAPPLICATION),
         )
-    if instance.namespace.upper().startswith("IEC61499.") and (standard := namespace.standard(instance.type_name)):
+    if is_standard(instance) and (standard := namespace.standard(instance.type_name)):
         return declared_face(standard)  # a project may have a type of the same name in a namespace of its own
     settings = generated.settings_of(instance.attributes) if instance.attributes else generated.NO_SETTINGS
     key = (instance_face, instance.type_name, settings)

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from blockwright.model import builtin
 from blockwright.model.diagnostics import InputError, refusal
-from blockwright.model.elements import Network
+from blockwright.model.elements import Instance, Network
 from blockwright.model.files.disk import is_folder, nearest_file
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
 from blockwright.model.project import roots
 from blockwright.model.project.behaviour import behaviour_of
-from blockwright.model.project.faces import Face, missing_face, type_face
+from blockwright.model.project.faces import Face, is_standard, missing_face, type_face
 from blockwright.model.project.folders import Listing, absolute
 from blockwright.model.project.index import Entry, Index, Kind, Origin, Shelf, kind_of
 from blockwright.model.project.namespace import Found, Namespace
@@ -154,6 +154,11 @@ class Project:
         """The definition that a name means in a document."""
         found = self.namespace(document).lookup(name, _ANY_KIND)
         return None if found is None else found.found
+
+    def type_of(self, instance: Instance, document: Document) -> Found | None:
+        """In nxtSTUDIO and EcoStruxure, a block's namespace can ask for the standard's type over a namesake."""
+        standard = self.namespace(document).standard(instance.type_name) if is_standard(instance) else None
+        return standard.found if standard else self.find(instance.type_name, document)
 
     def catalogue(self, document: Document | None = None) -> list[Entry]:
         """Every definition in reach, less those that a nearer one of the same name hides."""

@@ -14,7 +14,7 @@ from blockwright.editor.workbench.welcome import examples
 from blockwright.model.edits import general, networks
 from blockwright.model.elements import Point
 from blockwright.resources import EXAMPLES
-from support import models
+from support import dialects, models
 from support.editor import (
     click,
     click_row,
@@ -241,3 +241,10 @@ def test_tabs_of_the_same_name_tell_their_folders(window, boiler, tmp_path):
     assert titles() == ["Valve.fbt (boiler)", "Valve.fbt (old)", "Valve.fbt (example)"]
     press_keys("Ctrl+W", "Ctrl+W")
     assert titles() == ["Valve.fbt"]
+
+
+def test_a_standard_block_is_entered_and_not_its_namesake(window, tmp_path):
+    root = open_page(window, dialects.shadowing(tmp_path)).document
+    for name, is_built_in in (("standard", True), ("own", False)):
+        window.workspace.show_instance(root, [name])
+        assert window.pages.view.read_only is is_built_in
