@@ -93,13 +93,18 @@ class FormDialog(QDialog):
         self.refusal.hide()
         confirm = button(verb, self.accept, primary=True)
         buttons = row(None, confirm, button("Cancel", self.reject))
-        self.setLayout(column(label(title, "heading"), body, self.refusal, buttons, margin=20, spacing=14))
+        self._layout = column(label(title, "heading"), body, self.refusal, buttons, margin=20, spacing=14)
+        self.setLayout(self._layout)
+        for field in self.findChildren(QLineEdit):
+            field.textEdited.connect(self.refusal.clear)
         confirm.setDefault(True)
 
     def accept(self) -> None:
         if reason := self._submit():
             self.refusal.setText(reason)
             self.refusal.show()
+            # Qt does not make a window taller for a text that wraps, and would squash the fields instead.
+            self.resize(self.width(), max(self.height(), self._layout.totalHeightForWidth(self.width())))
         else:
             super().accept()
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QObject, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QObject, QSize, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from blockwright.editor.theme import icon
@@ -21,6 +21,7 @@ class Panels(QObject):
         self.docks: list[QDockWidget] = []
         self.locked = True
         self._window = window
+        self._put_aside: QByteArray | None = None
         self._titles: dict[QDockWidget, QWidget] = {}
         self._pending = QTimer(self, singleShot=True, interval=0)
         self._pending.timeout.connect(self._update_titles)
@@ -64,6 +65,20 @@ class Panels(QObject):
                 self._window.resizeDocks(docks, [self._window.height()] * len(docks), Qt.Orientation.Vertical)
             for dock in reversed(docks):
                 dock.raise_()
+
+    def toggle_all(self) -> None:
+        """Gives the page the whole window, or brings the panels back as they were."""
+        if self._put_aside is None:
+            self._put_aside = self._window.saveState()
+            for dock in self.docks:
+                dock.hide()
+        else:
+            self.bring_back()
+
+    def bring_back(self) -> None:
+        layout, self._put_aside = self._put_aside, None
+        if layout is not None:
+            self._window.restoreState(layout)
 
     def set_locked(self, locked: bool) -> None:
         self.locked = locked

@@ -98,6 +98,7 @@ class Window(QMainWindow):
         return dock
 
     def show_dock(self, dock: QDockWidget) -> None:
+        self.panels.bring_back()
         dock.show()
         dock.raise_()
 
@@ -119,6 +120,7 @@ class Window(QMainWindow):
     # The window's own life
 
     def reset_layout(self) -> None:
+        self.panels.bring_back()
         self.restoreState(self._first_layout)
         self.panels.take_first_sizes()
 
@@ -126,6 +128,7 @@ class Window(QMainWindow):
         """Ends the session, with no question about unsaved work."""
         if not self._shut:
             self._shut = True
+            self.panels.bring_back()
             self.closing.emit()  # a run puts its panels away, so the next start does not show them empty
             self.settings.setValue("window/geometry", self.saveGeometry())
             self.settings.setValue("window/layout", self.saveState())

@@ -99,7 +99,7 @@ class ArrowItem(QGraphicsItem):
 
     def paint(self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None) -> None:
         ink, width = self.emphasis() or (self.diagram.colors.block_border, 1.3)
-        draw_arrow(painter, self.curve, ink, width)
+        draw_arrow(painter, self.curve, ink, max(width, 1 / detail(painter)))  # never thinner than a pixel
 
 
 class LabelItem(QGraphicsItem):

@@ -86,6 +86,7 @@ class Library(QWidget):
         self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(lambda: self._use(self.tree.currentItem()))
         self.tree.steer_from(self.search)
+        self.tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.tree.opened.connect(self._use)
         self.tree.itemEntered.connect(self._describe)
         self.tree.menu_requested.connect(self._fill_menu)

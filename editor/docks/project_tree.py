@@ -70,6 +70,7 @@ class ProjectTree(QWidget):
         self.tree.itemCollapsed.connect(self._fold)
         self.tree.menu_requested.connect(self._fill_menu)
         self.tree.setExpandsOnDoubleClick(False)
+        self.tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # the files of a library differ at their ends
         workspace.project_changed.connect(self._list_files)
         for signal in (
             workspace.document_opened,
@@ -110,7 +111,7 @@ class ProjectTree(QWidget):
         self._unfolded.add((folder, ()))
         for path in paths:
             self._rows[path] = self.tree.add(
-                self._folder_row(path.parent), (path, ()), look_of_file(path).icon, path.name
+                self._folder_row(path.parent), (path, ()), look_of_file(path).icon, path.name, tip=path.name
             )
         if is_new and len(paths) <= _FILES_UNFOLDED:
             self._unfolded.update((path, ()) for path, item in self._rows.items() if item.childCount())

@@ -27,6 +27,8 @@ def install_panels_menu(window: Window) -> None:
     menu = window.menu("View").addMenu("&Panels")
     menu.addActions([dock.toggleViewAction() for dock in window.panels.docks])
     menu.addSeparator()
+    window.command(menu, "Hide or Show All Panels", window.panels.toggle_all, "arrow-expand-all", "Ctrl+M")
+    window.pages.tabBarDoubleClicked.connect(lambda _: window.panels.toggle_all())
     lock = window.command(menu, "Lock Panels", lambda: window.panels.set_locked(lock.isChecked()))
     lock.setCheckable(True)
     lock.setChecked(window.panels.locked)

@@ -4,9 +4,11 @@ from collections import Counter
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit
 
+from blockwright.editor.dialogs import ask_text
 from blockwright.editor.theme import DARK, LIGHT, icon, theme
-from support.editor import open_page, press_keys, trigger
+from support.editor import dialog, double_click, open_page, press_keys, trigger
 
 
 def dock(window, title):
@@ -84,3 +86,26 @@ def test_the_panels_of_a_run_are_not_remembered_beyond_it(new_window, boiler):
     assert not dock(first, "Run").isHidden()
     first.shut_down()
     assert dock(new_window(), "Run").isHidden()
+
+
+def test_the_page_gets_the_whole_window_and_the_panels_come_back(new_window, boiler):
+    window = new_window()
+    open_page(window, boiler / "Boiler.fbt")
+    size, tabs = window.pages.size(), window.pages.tabBar()
+    double_click(tabs, tabs.tabRect(tabs.currentIndex()).center())
+    assert window.pages.width() == window.width()
+    press_keys("Ctrl+M")
+    assert window.pages.size() == size
+    press_keys("Ctrl+M")
+    window.shut_down()
+    assert dock(new_window(), "Project").isVisible()
+
+
+def test_a_refusal_squashes_no_field_and_goes_with_the_next_key(window):
+    form = ask_text(window, "Name", "Any name.", "", "Take", lambda _: "That will not do. " * 20)
+    dialog(window)
+    press_keys("Return")
+    field = form.findChild(QLineEdit)
+    assert field.height() >= field.sizeHint().height()
+    press_keys("A")
+    assert not form.refusal.text()
