@@ -112,6 +112,7 @@ class Wirer:
 
     def __init__(self, change: Change, plant: Plant) -> None:
         self._change, self._plant = change, plant
+        self._links = list(plant.links())
 
     def connect(self, kind: e.WireKind, source: End, destination: End) -> None:
         network = self._plant.networks[source.block.network]
@@ -124,7 +125,7 @@ class Wirer:
         change, plant, wire = self._change, self._plant, link.wire
         if link.site is None:
             text = joined(source.block.name, source.pin)
-        elif plant.resource(source.block.path) in ("", link.site.name):
+        elif self._belongs(link, source):
             text = plant.spelt_in_resource(source, wire.source)
         else:
             change.remove_with_section(wire.node)
@@ -136,6 +137,15 @@ class Wirer:
             before, after = (plant.resource(end.block.path) for end in (link.source, source))
             if before != after and not link.member:
                 self._repeat(wire.kind, source, link.destination)
+
+    def _belongs(self, link: Link, source: End) -> bool:
+        """Whether a resource keeps its wire. One that only repeats the application's goes with its source's copy."""
+        plant, ends = self._plant, (link.source, link.destination)
+        assert link.site
+        if resource := plant.resource(source.block.path):
+            return resource == link.site.name
+        is_copy = all(end and plant.copy_of(end.block) for end in ends)
+        return not (is_copy and any(it.site is None and (it.source, it.destination) == ends for it in self._links))
 
     def _repeat(self, kind: e.WireKind, source: End, destination: End) -> None:
         first, second = self._plant.copy_of(source.block), self._plant.copy_of(destination.block)

@@ -339,12 +339,16 @@ def test_a_wire_from_an_input_of_a_subapplication_can_be_enforced(tmp_path):
     assert plant.lasts("p.Go", "p.Go") == {"cell.x": 1}
 
 
-def test_the_enforcer_of_a_sender_on_no_resource_runs_where_its_receiver_does(tmp_path):
+@pytest.mark.parametrize("is_repeated", [False, True])
+def test_the_enforcer_of_a_sender_on_no_resource_runs_where_its_receiver_does(is_repeated, tmp_path):
     app = wired(["p: Pinger"], "START.COLD -> p.Go")
-    plant = system(tmp_path, app, {"PC.R": wired([], "START.COLD -> App.p.Go")}, ["p PC.R"])
+    resource, mapping = (app, "p PC.R.p") if is_repeated else (wired([], "START.COLD -> App.p.Go"), "p PC.R")
+    plant = system(tmp_path, app, {"PC.R": resource}, [mapping])
     rewiring = plant.add(contract(*passing("COLD")))
     assert [(it.path, it.resource) for it in rewiring.added] == [("C", "PC.R")]
     assert "they pass the enforcer by" in rewiring.warnings[0].message
+    plant.remove("C")
+    assert plant.is_as_at_first()
 
 
 def test_an_initial_value_that_receivers_no_longer_see_is_warned_of(tmp_path):
