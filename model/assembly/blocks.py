@@ -201,7 +201,8 @@ class Assembly:
             block = self.block(face, inner, idle)
         if block.nature is not Nature.STAND_IN and (lacking := lacking_parameter(wiring, name)):
             block = _stand_in(whole_face(face), f"the value of its parameter {lacking} is not known")
-        return Child(name, block, values, self.resources.get(path, ""), instance and as_written(wiring, instance))
+        written = as_written(wiring, instance) if instance else None
+        return Child(name, block, values, self.resources.get(path, ""), written)
 
     def _is_fed(self, wiring: Wiring, name: str, pin: Pin, path: str, idle: frozenset[str]) -> bool:
         sources = (link.source for link in wiring.arriving.get((name, pin.name, pin.kind), ()) if link.source)
