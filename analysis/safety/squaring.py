@@ -49,7 +49,7 @@ def distribution_after(matrix: NDArray[np.float64], first: int, turns: int, poll
 
 def _rounding(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """The relative error of a sum over each row."""
-    terms: NDArray[np.int64] = np.count_nonzero(values, axis=1)
+    terms: NDArray[np.float64] = (values > 0).sum(axis=1, dtype=np.float64)
     return (terms + 1) * ROUNDING
 
 

@@ -56,7 +56,8 @@ def variables(subject: Subject) -> dict[str, str]:
 def settings(case: Case, axis: Axis) -> tuple[str, list[Setting]]:
     """The axis' title, and its points. Whole numbers that round to the same value make one point."""
     known = knobs_of(case.subject)
-    knobs = [_knob(name.strip(), known, case, axis) for name in axis.name.split(",")]
+    names = [axis.name] if axis.name.lower() in known else [name.strip() for name in axis.name.split(",")]
+    knobs = [_knob(name, known, case, axis) for name in names]
     found = []
     for text, x in _values(knobs[0], axis).items():
         varied = case

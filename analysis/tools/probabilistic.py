@@ -200,6 +200,8 @@ def _answer(model: Model, formula: Formula, results: Sequence[Result]) -> Answer
             reason=f"It is between {float(first.value):.6g} and {float(last.value):.6g}, depending on what the "
             "environment chooses. Ask for the least or the greatest, such as Pmin, or give each input a chance.",
         )
+    if asked.threshold is None and last.value == math.inf:
+        return Answer(math.inf, reason=f"It is infinite, since the condition may never come. {last.remark}", error=0.0)
     if asked.threshold is None:
         return Answer(float(last.value), reason=last.remark, error=max(error, 2.0**-53))
     value = float(last.value)

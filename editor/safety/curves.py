@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSpinBox, QWidget
 
 from blockwright.analysis.safety.sweep import Sweep, as_csv
@@ -19,7 +20,7 @@ from blockwright.model.files.disk import write_atomically
 if TYPE_CHECKING:
     from blockwright.editor.safety.plot import Plot
 
-_PLOT_HEIGHT = 150
+_LEAST_HEIGHT = 200
 
 
 class Curves(QWidget):
@@ -48,7 +49,6 @@ class Curves(QWidget):
         self.note = label(role="muted", wrap=True)
         self._empty = label(role="muted", wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._empty.setMinimumHeight(_PLOT_HEIGHT)  # so that nothing moves when the first point comes
         words = (label(text, "muted") for text in ("Vary", "from", "to", "in"))
         fields = zip(words, (self.name, self.first, self.last, self.count), strict=True)
         go = button("Plot", start, "chart-bell-curve-cumulative")
@@ -59,6 +59,13 @@ class Curves(QWidget):
         self._column.setContentsMargins(0, 8, 0, 0)
         self.setLayout(self._column)
         self.name.currentTextChanged.connect(self._show_unit)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """The plot's room is taken from the table above for just as long as this tab is in view."""
+        self.setMinimumHeight(_LEAST_HEIGHT)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.setMinimumHeight(1)
 
     @property
     def axis(self) -> Axis:
@@ -93,7 +100,6 @@ class Curves(QWidget):
             from blockwright.editor.safety.plot import Plot  # pyqtgraph is slow to import
 
             self.plot = Plot()
-            self.plot.widget.setMinimumHeight(_PLOT_HEIGHT)
             self._column.insertWidget(1, self.plot.widget, 1)
         if self.plot:
             self.plot.widget.setVisible(curve is not None)

@@ -45,7 +45,7 @@ from blockwright.editor.widgets import (
 )
 from blockwright.editor.workspace import explain
 from blockwright.engine.debug.channels import telling_first
-from blockwright.engine.formulas import Logic
+from blockwright.engine.formulas import ExpectedTicks, Logic, LongRun
 from blockwright.engine.script import fault_column
 from blockwright.engine.subject import Subject
 from blockwright.model.diagnostics import InputError, refusal
@@ -155,9 +155,18 @@ class SafetyView(View[Document]):
         self.refusal.hide()
         if self.hazard.asked in self.hazard.offered and self._suggested != self.hazard.asked:
             self._suggested, axis = self.hazard.asked, self.curves.axis
+            if axis.name == HORIZON and self._lacks_a_horizon() and self.curves.name.count() > 1:
+                self.curves.name.setCurrentIndex(1)
             if axis.name == HORIZON or not axis.first or self._curve():
                 self._suggest_axis()
         self._show_results()
+
+    def _lacks_a_horizon(self) -> bool:
+        with suppress(InputError):
+            return bool(self._subject) and isinstance(
+                self.assessment.resolved(self.hazard.asked).formula, ExpectedTicks | LongRun
+            )
+        return False
 
     def _curve(self) -> Sweep | None:
         results = self.assessment.results(self.hazard.asked)

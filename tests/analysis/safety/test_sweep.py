@@ -92,6 +92,11 @@ def test_a_fault_is_varied_in_its_own_terms_and_a_chance_too(tmp_path):
     assert variables(load(plant)).items() >= {"a": "0.1", "d": "0.25", "a.repair": "0.0", "horizon": ""}.items()
 
 
+def test_a_fault_whose_name_has_a_comma_is_one_fault(tmp_path):
+    plant = sensors(tmp_path, "a", "NOT a", fault("'pump, left'", 0.1, at="a.ok"))
+    assert points(plant, "pump, left=0:1:2")[1].case.subject.study.faults["pump, left"].probability == 1
+
+
 def test_a_parameter_changes_one_instance_and_a_root_input_is_held(tmp_path):
     basic(tmp_path, "Copy", {"ON": [("y := x;", "")]}, ["ON -> ON: 1"], inputs=["x: INT := 7"], outputs=["y: INT"])
     composite(tmp_path, "Cell", ["copy: Copy x=1"])

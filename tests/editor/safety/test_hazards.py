@@ -3,6 +3,7 @@ import csv
 import pytest
 from PySide6.QtWidgets import QApplication, QToolButton
 
+from blockwright.analysis.safety.variation import Axis
 from blockwright.editor.debugger.feature import debugger_of
 from blockwright.editor.safety.feature import show_causes
 from blockwright.editor.theme import theme
@@ -167,6 +168,15 @@ def test_a_curve_is_plotted_saved_and_taken_into_the_report(window, voter, settl
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert page.count('<table class="points">') == 2
     assert f"{wanted[1]:.9g}" in page
+
+
+@needs_storm
+def test_a_time_to_failure_is_plotted_over_a_fault_since_it_has_no_horizon(window, voter, settle):
+    view = safety_tab(window, voter)
+    fill(view.hazard, "Tmin=? [F voter@BLIND AND NOT left.ok]\n")
+    settle()
+    assert view.result.text() == "inf" and "may never come" in view.remark.text() and "error" not in view.remark.text()
+    assert show_curves(view).axis == Axis("left", "0.0001", "1", 9, logarithmic=True)
 
 
 @needs_storm
