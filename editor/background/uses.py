@@ -15,8 +15,9 @@ from blockwright.editor.runner import Task
 from blockwright.editor.studies import is_study_file
 from blockwright.model.diagnostics import InputError
 from blockwright.model.edits.edit import Edit
+from blockwright.model.edits.hits import Hit, find_usages
 from blockwright.model.edits.renaming import check_rename, rename
-from blockwright.model.edits.usages import Hit, find_usages, is_private, name_of
+from blockwright.model.edits.usages import is_private, name_of
 from blockwright.model.elements import Element
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored

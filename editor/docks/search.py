@@ -17,7 +17,7 @@ from blockwright.editor.trees import Tree
 from blockwright.editor.widgets import ElidedLabel, Placeholder, column, row, search_field, surface
 from blockwright.editor.workspace import explain
 from blockwright.model.diagnostics import InputError
-from blockwright.model.edits.usages import Hit, search
+from blockwright.model.edits.hits import Hit, search
 from blockwright.model.elements import Element
 from blockwright.model.files.document import Document
 from blockwright.model.wording import plural

@@ -9,8 +9,8 @@ from pathlib import Path
 from blockwright.editor.studies import parsed, relative
 from blockwright.editor.workspace import Workspace, is_installed
 from blockwright.model.diagnostics import InputError, refusal
-from blockwright.model.edits import clipboard, texts
-from blockwright.model.edits.renaming import set_declared_name
+from blockwright.model.edits import texts
+from blockwright.model.edits.renaming import duplicate_type, set_declared_name
 from blockwright.model.files.disk import read_bytes, write_all
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
@@ -54,7 +54,7 @@ def save_copy(workspace: Workspace, document: Stored, path: Path) -> None:
     files = {path: document.to_bytes()}
     if isinstance(document, Document):
         if _takes_name(document, path):
-            files[path] = clipboard.duplicate_type(document, path.stem, path).to_bytes()
+            files[path] = duplicate_type(document, path.stem, path).to_bytes()
         study_path = path.with_suffix(STUDY_SUFFIX)
         if study := study_for_copy(workspace, document, path):
             if study_path.exists() and study_path.read_bytes() != study.to_bytes():

@@ -18,7 +18,7 @@ from blockwright.editor.workbench.copies import study_for_copy
 from blockwright.editor.workbench.new_document import suffix_of, why_not_new
 from blockwright.editor.workspace import explain
 from blockwright.model.diagnostics import InputError
-from blockwright.model.edits.clipboard import duplicate_type
+from blockwright.model.edits.renaming import duplicate_type
 from blockwright.model.elements import Element
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import fresh_name

@@ -13,7 +13,7 @@ from blockwright.model import elements as e
 from blockwright.model.edits import wires
 from blockwright.model.edits.change import Change, clone
 from blockwright.model.edits.edit import Log
-from blockwright.model.edits.interfaces import Section, new_pin
+from blockwright.model.edits.interfaces import PIN_SECTIONS, Section, new_pin
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import fresh_name
 from blockwright.model.project import Project
@@ -72,10 +72,9 @@ def _fill(change: Change, face: Face, link: str, *, is_socket: bool) -> None:
     node = new_pin(change, owner, Section.SOCKETS if is_socket else Section.PLUGS, link, full_name)
     change.set_position(node, e.Point(0, 0))
     for pin in face.pins:
-        is_event = pin.kind is e.WireKind.EVENT
-        sections = (Section.EVENT_OUTPUTS, Section.EVENT_INPUTS) if is_event else (Section.OUTPUTS, Section.INPUTS)
+        section = PIN_SECTIONS[pin.kind][pin.is_input]
         declared = pin.element if isinstance(pin.element, e.Variable) else None
-        node = new_pin(change, owner, sections[pin.is_input], pin.name, declared.type_name if declared else "")
+        node = new_pin(change, owner, section, pin.name, declared.type_name if declared else "")
         if declared:
             change.set_optional(node, "ArraySize", declared.array_size)
             change.set_optional(node, "InitialValue", declared.initial)

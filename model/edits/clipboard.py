@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from lxml import etree
 from lxml.etree import _Element as Node
@@ -12,14 +11,14 @@ from blockwright.model import elements as e
 from blockwright.model.diagnostics import InputError
 from blockwright.model.edits import charts, habits, imports, wires
 from blockwright.model.edits.change import Change, clone, edit
+from blockwright.model.edits.general import top_left
 from blockwright.model.edits.networks import names_in
-from blockwright.model.edits.renaming import set_declared_name
 from blockwright.model.edits.scanning import rename_in_header
 from blockwright.model.files import tags
 from blockwright.model.files.dialects import Dialect
 from blockwright.model.files.document import Document
 from blockwright.model.files.markup import Source
-from blockwright.model.files.names import check_name, fresh_name
+from blockwright.model.files.names import fresh_name
 from blockwright.model.files.reader import Reader
 from blockwright.model.files.scale import Scale
 
@@ -83,20 +82,6 @@ def duplicate(change: Change, elements: Iterable[e.Element], offset: e.Point) ->
         paste(document, parent if isinstance(parent, e.Network) else None, copy(document, placed), position)
     ):
         change.announce(node)
-
-
-def duplicate_type(document: Document, name: str, path: Path | None = None) -> Document:
-    """A new, unsaved document that differs only in its name, also where its own code repeats that."""
-    check_name(name)
-    twin = Document.from_bytes(document.to_bytes(), path)
-    set_declared_name(twin, name).apply()
-    twin.restore(twin.to_bytes())
-    return twin
-
-
-def top_left(positions: Iterable[e.Point | None]) -> e.Point:
-    points = [point for point in positions if point] or [e.Point(0, 0)]
-    return e.Point(min(point.x for point in points), min(point.y for point in points))
 
 
 def _copy_blocks(document: Document, network: e.Network, nodes: set[Node]) -> Node:

@@ -9,7 +9,7 @@ from lxml.etree import _Element as Node
 from blockwright.model import elements as e
 from blockwright.model.edits import mapped
 from blockwright.model.edits.change import Change, edit
-from blockwright.model.edits.wires import find_wire, remove_wires, remove_wires_at, same, within
+from blockwright.model.edits.wires import remove_wires, remove_wires_at, same, within
 from blockwright.model.files import tags
 
 ALGORITHM_ORDER = "FBType.Basic.Algorithm.Order"  # nxtSTUDIO's list of a block's algorithms
@@ -51,6 +51,8 @@ def delete(change: Change, elements: Iterable[e.Element]) -> None:
         if parent is None or isinstance(element, e.Network) or element.node.tag == "FunctionBody":
             raise change.refuse("That cannot be deleted from its own file.")
         _delete(change, element, parent)
+        if isinstance(element, e.Event | e.Variable | e.AdapterPin):
+            mapped.repeat_interface(change, parent)
 
 
 def _delete(change: Change, element: e.Element, parent: e.Element) -> None:
@@ -58,7 +60,7 @@ def _delete(change: Change, element: e.Element, parent: e.Element) -> None:
         case e.Instance(), e.Network():
             _release_instance(change, element, parent)
         case e.Connection(), e.Network():
-            _release_wire(change, element, parent)
+            mapped.remove_repeated_wire(change, parent, element)
         case e.Frame(), e.Network():
             members = [instance for instance in parent.instances if element.name and instance.group == element.name]
             join_group(change, members, "")
@@ -94,12 +96,6 @@ def _release_instance(change: Change, instance: e.Instance, network: e.Network) 
         change.remove(mapping.node)
 
 
-def _release_wire(change: Change, wire: e.Connection, network: e.Network) -> None:
-    copied = mapped.copied_ends(change.document, network, wire.source, wire.destination)
-    if copied and (copy := find_wire(copied[0], wire.kind, *copied[1:])):
-        change.remove_with_section(copy.node)
-
-
 def _release_pin(change: Change, pin: e.Event | e.Variable | e.AdapterPin, owner: e.BlockType | e.Instance) -> None:
     pins = list(tags.pins_of(owner.node))
     if pin.node not in pins:
@@ -131,9 +127,13 @@ def _release_pin(change: Change, pin: e.Event | e.Variable | e.AdapterPin, owner
         _clear_actions(change, owner, "Output", pin.name)
     if isinstance(owner, e.Instance) and isinstance(outer := change.document.parent(owner), e.Network):
         remove_wires(change, outer, lambda wire: is_at(wire, f"{owner.name}.{pin.name}", inside=False))
-        for parameter in list(owner.node.iterchildren("Parameter")):
-            if is_input and same(parameter.get("Name", ""), pin.name):
-                change.remove(parameter)
+        if placement := mapped.placement_at(change.document, mapped.path_of(change.document, owner)):
+            there = f"{placement.name}.{pin.name}"
+            remove_wires(change, placement.network, lambda wire: is_at(wire, there, inside=False))
+        for holder in mapped.with_copy(change.document, owner):
+            for parameter in list(holder.node.iterchildren("Parameter")):
+                if is_input and same(parameter.get("Name", ""), pin.name):
+                    change.remove(parameter)
 
 
 def _clear_actions(change: Change, block: e.BlockType, part: str, name: str) -> None:
@@ -150,6 +150,11 @@ def _release_target(change: Change, place: str) -> None:
         for node in list(root.iterchildren(tag)):
             if within(node.get(name, ""), place):
                 change.remove(node)
+
+
+def top_left(positions: Iterable[e.Point | None]) -> e.Point:
+    points = [point for point in positions if point] or [e.Point(0, 0)]
+    return e.Point(min(point.x for point in points), min(point.y for point in points))
 
 
 def join_group(change: Change, instances: Iterable[e.Instance], group: str) -> None:

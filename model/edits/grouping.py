@@ -10,8 +10,8 @@ from lxml.etree import _Element as Node
 from blockwright.model import elements as e
 from blockwright.model.edits import habits, imports, mapped, systems, wires
 from blockwright.model.edits.change import Change, clone, project_edit
-from blockwright.model.edits.clipboard import top_left
 from blockwright.model.edits.edit import Edit, Log
+from blockwright.model.edits.general import join_group, top_left
 from blockwright.model.edits.interfaces import carry_with_every_event, pin_like
 from blockwright.model.edits.networks import new_instance
 from blockwright.model.edits.study_paths import StudyPaths
@@ -39,6 +39,7 @@ def group_as_subapplication(
     owner = document.element(change.announce(node))
     assert isinstance(owner, e.Instance)
     _Enclosure(project, change, network, owner.name, change, owner).take(members, links)
+    _keep_frame(change, members, node)
     paths.enclose(members, owner.name)
     if prefix := mapped.path_of(document, network):
         for member in members:
@@ -74,6 +75,7 @@ def group_as_composite(
             habits.check_not_shadowed(project, inside, member)
         _Enclosure(project, change, network, name, inside, composite.content).take(members, links)
         carry_with_every_event(inside)
+        _keep_frame(change, members, node)
         paths.enclose(members, name)
         if target:
             change.run(systems.set_mapping(document, f"{mapped.path_of(document, network)}.{name}", target))
@@ -94,6 +96,13 @@ def _members(change: Change, network: e.Network, instances: Iterable[e.Instance]
     return members
 
 
+def _keep_frame(change: Change, members: list[e.Instance], node: Node) -> None:
+    """The new block belongs to the group that all of its members were in."""
+    block, groups = change.document.element(node), {member.group for member in members}
+    if isinstance(block, e.Instance) and len(groups) == 1:
+        join_group(change, [block], groups.pop())
+
+
 def _common_resource(change: Change, network: e.Network, members: list[e.Instance]) -> str:
     """Unmaps the members, and says where they all were. A composite runs in one resource."""
     paths = [mapped.path_of(change.document, member) for member in members]
@@ -102,7 +111,10 @@ def _common_resource(change: Change, network: e.Network, members: list[e.Instanc
         message = f"The blocks are mapped to {' and '.join(sorted(places))}, but a composite runs in one resource."
         raise change.refuse(message, "Group them as a subapplication.")
     for path in paths:
-        mapped.check_no_wires_in_resources(change, network, path)
+        placement = mapped.placement_at(change.document, path)
+        for wire in mapped.wires_in_resource(change.document, change.now(network), placement) if placement else ():
+            message = f"In {next(iter(places))}, '{wire.source}' is wired to '{wire.destination}'."
+            raise change.refuse(f"{message} That wire would be lost.", "Group the blocks as a subapplication.")
     for path in paths:
         mapped.unmap_within(change, path)
     return places.pop() if places else ""

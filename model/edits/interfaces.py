@@ -9,7 +9,7 @@ from itertools import product
 from lxml.etree import _Element as Node
 
 from blockwright.model import elements as e
-from blockwright.model.edits import habits, wires
+from blockwright.model.edits import habits, mapped, wires
 from blockwright.model.edits.change import Change, edit, project_edit
 from blockwright.model.edits.charts import body_of
 from blockwright.model.files import tags
@@ -52,7 +52,7 @@ _FORMS: dict[Section, tuple[tuple[str, ...], tuple[str, ...], str]] = {
 }
 _EVENTS = (Section.EVENT_INPUTS, Section.EVENT_OUTPUTS)
 _INNER = (Section.INTERNALS, Section.CONSTANTS, Section.INTERNAL_BLOCKS)
-_PIN_SECTIONS = {
+PIN_SECTIONS = {  # outputs, then inputs
     e.WireKind.EVENT: (Section.EVENT_OUTPUTS, Section.EVENT_INPUTS),
     e.WireKind.DATA: (Section.OUTPUTS, Section.INPUTS),
     e.WireKind.ADAPTER: (Section.PLUGS, Section.SOCKETS),
@@ -92,6 +92,7 @@ def add_pin(
     parent = node.getparent()
     if index is not None and parent is not None:
         change.put_at(node, parent.iterchildren(node.tag), index)
+    mapped.repeat_interface(change, owner)
 
 
 def new_pin(change: Change, owner: e.Element, section: Section, name: str, type_name: str) -> Node:
@@ -152,6 +153,7 @@ def set_variable(
         change.set_source_text(node, "InitialValue", initial.strip())
     elif initial is not None:
         change.set_optional(node, "InitialValue", "")
+    mapped.repeat_interface(change, change.document.parent(pin))
 
 
 @edit("Edit WITH")
@@ -204,6 +206,7 @@ def pin_from_wire(
     change.announce(wires.add_wire(change, network.node, kind, source, destination, project))
     if isinstance(owner, e.BlockType) and owner.kind is e.BlockKind.COMPOSITE:
         carry_with_every_event(change, only=pin)
+    mapped.repeat_interface(change, owner)
 
 
 def pin_like(
@@ -222,7 +225,7 @@ def pin_like(
         type_name = typed.pin.type_name or "ANY_ADAPTER"
     elif typed and typed.type is not None and typed.type != UNKNOWN:
         type_name = str(typed.type)
-    node = new_pin(change, owner, _PIN_SECTIONS[kind][is_input], name, type_name)
+    node = new_pin(change, owner, PIN_SECTIONS[kind][is_input], name, type_name)
     if isinstance(declared, e.Variable) and declared.type_name == type_name:
         change.set_optional(node, "ArraySize", declared.array_size)
         change.set_optional(node, "InitialValue", declared.initial)

@@ -5,10 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from blockwright.model.edits.change import Change
-from blockwright.model.edits.wires import instance_named, remove_wires_at, same, within
-from blockwright.model.elements import Application, Element, Instance, Mapping, Network, SystemDefinition
+from blockwright.model.edits.change import Change, clone
+from blockwright.model.edits.wires import add_wire, find_wire, instance_named, remove_wires_at, same, within
+from blockwright.model.elements import (
+    Application,
+    Connection,
+    Element,
+    Instance,
+    Mapping,
+    Network,
+    SystemDefinition,
+    WireKind,
+)
+from blockwright.model.files import tags
 from blockwright.model.files.document import Document
+from blockwright.model.project import Project
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,16 +144,38 @@ def original_of(document: Document, copy: Instance) -> Mapping | None:
     return next((found.mapping for found in placements if found and found.copy and found.copy.node is copy.node), None)
 
 
-def check_no_wires_in_resources(change: Change, network: Network, path: str) -> None:
-    """Refuses to dissolve a block that has wires which only its resource knows, as they would be lost."""
-    document = change.document
-    placement = placement_at(document, path)
-    if placement is None:
-        return
-    copies = (copied_ends(document, network, wire.source, wire.destination) for wire in change.now(network).connections)
+def wires_in_resource(document: Document, network: Network, placement: Placement) -> list[Connection]:
+    """Those at a mapped block that only its resource knows. `network` is where the block is drawn."""
+    copies = (copied_ends(document, network, wire.source, wire.destination) for wire in network.connections)
     repeated = {(ends[1].lower(), ends[2].lower()) for ends in copies if ends}
-    for wire in placement.network.connections:
-        ends = (wire.source.lower(), wire.destination.lower())
-        if ends not in repeated and any(end.rpartition(".")[0] == placement.name.lower() for end in ends):
-            message = f"In {resource_of(document, path)}, '{wire.source}' is wired to '{wire.destination}'."
-            raise change.refuse(f"{message} That wire would be lost.", "Delete it first, and draw it again afterwards.")
+    return [
+        wire
+        for wire in placement.network.connections
+        if (ends := (wire.source.lower(), wire.destination.lower())) not in repeated
+        and any(end.rpartition(".")[0] == placement.name.lower() for end in ends)
+    ]
+
+
+def repeat_wire(
+    change: Change, network: Network, kind: WireKind, source: str, destination: str, project: Project | None = None
+) -> None:
+    copied = copied_ends(change.document, network, source, destination)
+    if copied and not find_wire(copied[0], kind, *copied[1:]):
+        add_wire(change, copied[0].node, kind, copied[1], copied[2], project)
+
+
+def remove_repeated_wire(change: Change, network: Network, wire: Connection) -> None:
+    copied = copied_ends(change.document, network, wire.source, wire.destination)
+    if copied and (copy := find_wire(copied[0], wire.kind, *copied[1:])):
+        change.remove_with_section(copy.node)
+
+
+def repeat_interface(change: Change, owner: Element | None) -> None:
+    """After a change to the pins of an inline subapplication, which its copy declares too."""
+    if not isinstance(owner, Instance) or (interface := tags.child(owner.node, *tags.INTERFACES)) is None:
+        return
+    original, *copies = with_copy(change.document, change.now(owner))
+    for copy in copies:
+        if copy.interface != original.interface and (outdated := tags.child(copy.node, *tags.INTERFACES)) is not None:
+            change.put_beside(clone(interface), outdated, after=True)
+            change.remove(outdated)

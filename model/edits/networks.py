@@ -170,9 +170,7 @@ def connect(
     network = change.now(network)
     _check_new(change, network, kind, source, destination)
     change.announce(wires.add_wire(change, network.node, kind, source, destination, project))
-    copied = mapped.copied_ends(change.document, network, source, destination)
-    if copied and not wires.find_wire(copied[0], kind, *copied[1:]):
-        wires.add_wire(change, copied[0].node, kind, copied[1], copied[2], project)
+    mapped.repeat_wire(change, network, kind, source, destination, project)
 
 
 @edit("Reconnect")
@@ -187,11 +185,8 @@ def reconnect(
     if keeps_source and keeps_destination:
         return
     _check_new(change, network, wire.kind, source, destination)
-    if old := mapped.copied_ends(document, network, wire.source, wire.destination):
-        copy = wires.find_wire(old[0], wire.kind, old[1], old[2])
-        change.run(general.delete(document, [copy] if copy else []))
-    if new := mapped.copied_ends(document, network, source, destination):
-        wires.add_wire(change, new[0].node, wire.kind, new[1], new[2], project)
+    mapped.remove_repeated_wire(change, network, wire)
+    mapped.repeat_wire(change, network, wire.kind, source, destination, project)
     wires.set_ends(
         change, wire.node, None if keeps_source else source, None if keeps_destination else destination, project
     )

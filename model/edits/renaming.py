@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from pathlib import Path
 
 from lxml.etree import _Element as Node
 
@@ -84,6 +85,15 @@ def set_declared_name(change: Change, name: str) -> None:
         spans = [Span(token.start, token.end) for token in tokenize(body.text) if token.kind is Kind.NAME]
         change.run(charts.set_code(change.document, body, _replaced(body.text, spans, content.name, name)))
     change.set(content.node, "Name", name)
+
+
+def duplicate_type(document: Document, name: str, path: Path | None = None) -> Document:
+    """A new, unsaved document that differs only in its name, also where its own code repeats that."""
+    check_name(name)
+    twin = Document.from_bytes(document.to_bytes(), path)
+    set_declared_name(twin, name).apply()
+    twin.restore(twin.to_bytes())
+    return twin
 
 
 def _check_possible(project: Project, change: Change, element: e.Element, name: str) -> None:

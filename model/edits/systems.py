@@ -112,6 +112,4 @@ def _repeat(change: Change, instance: e.Instance, resource: e.Network) -> str:
 def _repeat_wires(change: Change, network: e.Network, name: str) -> None:
     for wire in change.now(network).connections:
         if wires.within(wire.source, name) or wires.within(wire.destination, name):
-            copied = mapped.copied_ends(change.document, network, wire.source, wire.destination)
-            if copied:
-                wires.add_wire(change, copied[0].node, wire.kind, copied[1], copied[2])
+            mapped.repeat_wire(change, network, wire.kind, wire.source, wire.destination)

@@ -4,8 +4,9 @@ import shutil
 import pytest
 
 from blockwright.model.diagnostics import Severity
-from blockwright.model.edits import clipboard, general, grouping, networks
+from blockwright.model.edits import clipboard, general, grouping, interfaces, networks
 from blockwright.model.edits.expanding import expand
+from blockwright.model.elements import Point
 from blockwright.model.files.stored import save_all
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
@@ -350,3 +351,55 @@ def test_a_block_brings_the_imports_that_it_needs(importing, how):
     done(bring(plain))
     assert plain.content.imports == ("plant::Other", "plant::low::TOP")
     assert "but plant::high::TOP in Rival.sub" in refused(bring(rival))
+
+
+@pytest.mark.parametrize("kind", [models.composite, models.subapplication])
+def test_the_wires_of_its_resource_follow_an_expanded_block_in_their_order(tmp_path, kind):
+    kind(tmp_path, "Cell", ["a: E_SPLIT", "b: E_SR"], ["I -> a.EI", "I -> b.S", "b.EO -> O"], takes=["I"], sends=["O"])
+    own = ["START.COLD -> App.cell.I", "START.COLD -> App.z.S", "App.cell.O -> App.z.R"]
+    path = models.application(tmp_path, ["cell: Cell", "z: E_SR"], resources={"R": (["cell", "z"], own)})
+    project = Project(tmp_path)
+    system = project.open(path)
+    done(expand(project, system, system.content.applications[0].network.instances[0]))
+    assert wires(system.content.devices[0].resources[0].network) == [
+        *("START.COLD -> App.a.EI", "START.COLD -> App.b.S", "START.COLD -> App.z.S", "App.b.EO -> App.z.R")
+    ]
+    assert [mapping.source for mapping in system.content.mappings] == ["App.z", "App.a", "App.b"]
+    assert errors(project, system) == []
+
+
+def test_a_parameter_that_is_written_as_a_wire_survives_expanding(tmp_path):
+    models.composite(tmp_path, "Cell", ["n: E_CTU"], [], ["7 -> n.PV"])
+    project = Project(tmp_path)
+    top = project.open(models.composite(tmp_path, "Top", ["cell: Cell"]))
+    done(expand(project, top, top.content.network.instances[0]))
+    assert wires(top.content.network) == ["7 -> n.PV"]
+
+
+def test_blocks_stay_in_their_frame_through_grouping_and_expanding(tmp_path):
+    project, document, network = plant(tmp_path)
+    members = network.instances[1:3]
+    done(networks.add_frame(document, network, Point(1500, -500), Point(4000, 2000), name="frame", members=members))
+    cell = made(grouping.group_as_subapplication(project, document, network, members, "cell"))
+    assert (cell.group, cell.position) == ("frame", members[0].position)
+    done(expand(project, document, cell))
+    after = document.content.network.instances[2:]
+    assert [(each.group, each.position) for each in after] == [("frame", each.position) for each in members]
+
+
+def test_the_copy_of_a_mapped_subapplication_follows_its_pins(tmp_path):
+    cell = '<SubApp Name="cell"><SubAppInterfaceList><SubAppEventInputs><SubAppEvent Name="I"/></SubAppEventInputs>'
+    cell += "</SubAppInterfaceList>{}</SubApp>"
+    resource = cell.format("") + models.network(events=["START.COLD -> cell.I"])
+    system = opened(
+        f'<System Name="S"><Application Name="App"><SubAppNetwork>{cell.format("<SubAppNetwork/>")}</SubAppNetwork>'
+        f'</Application><Device Name="PC" Type="FORTE_PC"><Resource Name="R" Type="EMB_RES"><FBNetwork>{resource}'
+        '</FBNetwork></Resource></Device><Mapping From="App.cell" To="PC.R.cell"/></System>'
+    )
+    [original] = system.content.applications[0].network.instances
+    level = made(interfaces.add_pin(system, original, interfaces.Section.INPUTS, "level"))
+    done(interfaces.set_variable(system, level, type_name="INT"))
+    done(general.delete(system, original.interface.event_inputs))
+    network = system.content.devices[0].resources[0].network
+    assert network.instances[0].interface == system.current(original).interface
+    assert ([pin.type_name for pin in network.instances[0].interface.inputs], wires(network)) == (["INT"], [])

@@ -1,4 +1,5 @@
 from blockwright.model.edits import clipboard, general, interfaces, networks, systems
+from blockwright.model.edits.renaming import duplicate_type
 from blockwright.model.elements import BlockKind, Point, WireKind
 from blockwright.model.files.document import Document
 from blockwright.model.files.templates import OtherKind
@@ -144,10 +145,10 @@ def test_other_text_on_the_clipboard_is_refused():
 
 def test_a_duplicated_type_has_its_new_name_inside(tmp_path):
     original = opened(dialects.FORDIAC_1)
-    twin = clipboard.duplicate_type(original, "Door", tmp_path / "Door.fbt")
+    twin = duplicate_type(original, "Door", tmp_path / "Door.fbt")
     assert twin.modified and not original.modified
     assert twin.to_bytes() == dialects.FORDIAC_1.replace('"Gate"', '"Door"').encode()
-    function = clipboard.duplicate_type(Document.new(BlockKind.FUNCTION, "Old"), "New")
+    function = duplicate_type(Document.new(BlockKind.FUNCTION, "Old"), "New")
     assert (function.content.algorithms[0].name, function.content.algorithms[0].text.split()[1]) == ("New", "New")
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 from blockwright.model.diagnostics import InputError
+from blockwright.model.edits.hits import find_usages, search
 from blockwright.model.edits.renaming import rename
-from blockwright.model.edits.usages import find_usages, search
 from blockwright.model.files.stored import save_all
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
