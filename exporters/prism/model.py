@@ -67,7 +67,8 @@ class Model:
         self._formulas = Formulas(names)
         self._math = Arithmetic(self._formulas.shorten)
 
-        self._actions = [self._with_early_coins(action) for action in flat.actions if action.command is not None]
+        commands = (self._split_at_faults(action) for action in flat.actions if action.command is not None)
+        self._actions = list(map(self._with_early_coins, commands))
         self._rest = next((action for action in flat.actions if action.command is None), None)
         blocks = self._actions[0].blocks if self.is_sync else ()
         self._block_modules = [(block, Module(names.fresh(self._module_name(block)))) for block in blocks]
@@ -156,6 +157,25 @@ class Model:
         return "; ".join(filter(None, (meaning(cell), f"the value less {offset}" if offset else "")))
 
     # Commands.
+
+    def _split_at_faults(self, action: Action) -> Action:
+        """A fault either strikes or clears. In one command both coins are tossed, which doubles the work for each."""
+        terms = self._terms
+
+        def halves(rule: Rule) -> Iterator[Rule]:
+            flag = next((cell for cell in rule.updates if self._flat.cells[cell].role is Role.FAULT), None)
+            if flag is None or len(self._coins(action, rule)) < 2:
+                yield rule
+                return
+            for value, there in ((terms.false, terms.negation(flag)), (terms.true, flag)):
+                given = terms.substitution({flag: value})
+                updates = {cell: given(update) for cell, update in rule.updates.items()}
+                yield Rule(rule.title, terms.all(rule.guard, there), updates)
+
+        blocks = (
+            Block(block.name, tuple(it for rule in block.rules for it in halves(rule))) for block in action.blocks
+        )
+        return replace(action, blocks=tuple(blocks))
 
     def _with_early_coins(self, action: Action) -> Action:
         """A `Chance` is tossed by the command that it is in, unless a guard reads it or the command has too many."""

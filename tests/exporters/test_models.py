@@ -246,3 +246,13 @@ def test_cancelling_stops_the_encoding_before_any_checker_starts(tool, tmp_path,
     decide = {"storm": storm, "nusmv": nusmv, "prolog": prolog}[tool].decide
     (answer,) = decide(system, [resolve("AG n < 9", system)], True, Budget(cancelled=lambda: True))
     assert (answer.result, answer.reason) == (None, CANCELLED)
+
+
+@needs_storm
+def test_a_fault_tosses_only_the_coin_that_applies(tmp_path):
+    fault = '[faults.cut]\nat = "EO"\nprobability = 0.1\nrepair = 0.25'
+    model, output = study(latch(tmp_path), SYNC + fault), tmp_path / "m.prism"
+    assert blockwright("export", "prism", model, "-o", output, "-p", "Pmax=? [F<=2 failed(cut)]").status == 0
+    text = output.read_text(encoding="ascii")
+    assert ("0.1 :" in text, "0.25 :" in text, "0.025" in text) == (True, True, False)
+    assert said("storm", model, "Smax=? [failed(cut)]") == pytest.approx([0.1 / 0.35], rel=1e-5)
