@@ -61,7 +61,7 @@ def _inputs_fired(system: System, step: Step) -> list[str]:
 def result_text(result: bool | float | None) -> str:
     if result is None or isinstance(result, bool):
         return {None: "undecided", True: "true", False: "false"}[result]
-    return f"{result:.9g}"
+    return f"{result:.15g}" if 1 - 1e-6 < result < 1 else f"{result:.9g}"  # a reliability must not read as 1
 
 
 def value_text(verdict: Verdict) -> str:

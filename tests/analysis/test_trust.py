@@ -6,7 +6,7 @@ import pytest
 
 from blockwright.analysis.budget import MEGABYTE, Budget, Limits
 from blockwright.analysis.check import check
-from blockwright.analysis.results import report_lines
+from blockwright.analysis.results import report_lines, result_text
 from blockwright.analysis.tools.asking import answers
 from blockwright.analysis.trust import ANY_ORDER, FAIRNESS, Referee
 from blockwright.analysis.verdicts import Answer, Run
@@ -323,6 +323,10 @@ def test_a_true_names_a_for_loop_whose_counter_may_never_pass_the_end(tmp_path, 
 def test_a_loop_that_slicing_keeps_does_not_vouch_for_another_on_its_line(tmp_path):
     code = "WHILE n < 3 DO n := n + 1; END_WHILE; WHILE i = 0 DO i := 0; END_WHILE;"
     assert "WHILE loop" in assumed(gate(tmp_path, "BOOL", "TRUE", code, internals=["n: INT", "i: INT"]), "AG n <= 3")
+
+
+def test_a_number_just_below_1_does_not_read_as_1():
+    assert result_text(1 - 1e-12) == "0.999999999999"
 
 
 def test_a_reason_that_repeats_is_said_once(tmp_path):
