@@ -21,6 +21,7 @@ from blockwright.model.files.markup import Source
 from blockwright.model.files.names import fresh_name
 from blockwright.model.files.reader import Reader
 from blockwright.model.files.scale import Scale
+from blockwright.model.project.wiring import is_literal
 
 # A clipping is a network or a chart in the standard's XML and scale, with every wire's ends by name.
 _BLOCKS, _STATES = "CopiedBlocks", "CopiedStates"
@@ -99,7 +100,9 @@ def _copy_blocks(document: Document, network: e.Network, nodes: set[Node]) -> No
             node.set("group", element.group)
     names = {block.name.lower() for block in instances}
     for wire in network.connections:
-        if all("." in end and end.partition(".")[0].lower() in names for end in (wire.source, wire.destination)):
+        if wires.block_at(wire.destination) in names and (
+            wires.block_at(wire.source) in names or is_literal(wire.source)
+        ):
             node = _clip(clipping, wire.node, None, ratio)
             node.attrib.update({"kind": wire.kind.value, "Source": wire.source, "Destination": wire.destination})
     return clipping
@@ -172,11 +175,17 @@ def _paste_blocks(change: Change, network: e.Network, clipping: Node) -> None:
     for copied in clipping.iterchildren("Connection"):
         node = clone(copied)
         kind = next((kind for kind in e.WireKind if kind == node.get("kind")), None)
-        ends = [node.get(name, "").partition(".") for name in ("Source", "Destination")]
-        if kind and all(block.lower() in names for block, _, _ in ends):
+        source, destination = (_pasted_end(node.get(name, ""), names) for name in ("Source", "Destination"))
+        if kind and source and destination:
             del node.attrib["kind"]
-            source, destination = (f"{names[block.lower()]}.{pin}" for block, _, pin in ends)
             wires.set_ends(change, wires.put_wire(change, network.node, kind, node), source, destination)
+
+
+def _pasted_end(end: str, names: dict[str, str]) -> str:
+    """Some tools write a parameter as a wire from a literal."""
+    if name := names.get(wires.block_at(end) or ""):
+        return f"{name}.{end.partition('.')[2]}"
+    return end if is_literal(end) else ""
 
 
 def _paste_states(change: Change, clipping: Node) -> None:

@@ -19,7 +19,7 @@ from blockwright.model.files.document import Document
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
 from blockwright.model.project.declarations import is_generic
-from blockwright.model.project.wiring import Endpoint, Link
+from blockwright.model.project.wiring import Endpoint, Link, Wiring
 
 _MARGIN = e.Point(160, 40)  # pixels between the new network's corner and its blocks
 
@@ -34,11 +34,11 @@ def group_as_subapplication(
     studies: Iterable[TextDocument] = (),
 ) -> None:
     document, members = change.document, _members(change, network, instances)
-    links, paths = project.wiring(document, change.now(network)).links, StudyPaths(project, change, studies)
+    wiring, paths = project.wiring(document, change.now(network)), StudyPaths(project, change, studies)
     node = new_instance(change, network, "", top_left(member.position for member in members), name, project)
     owner = document.element(change.announce(node))
     assert isinstance(owner, e.Instance)
-    _Enclosure(project, change, network, owner.name, change, owner).take(members, links)
+    _Enclosure(project, change, network, owner.name, change, owner).take(members, wiring)
     _keep_frame(change, members, node)
     paths.enclose(members, owner.name)
     if prefix := mapped.path_of(document, network):
@@ -67,13 +67,13 @@ def group_as_composite(
             raise change.refuse(f"The file '{path.name}' already exists.", "Choose another name.")
         paths = StudyPaths(project, change, studies)
         target = _common_resource(change, network, members)
-        links = project.wiring(document, change.now(network)).links
+        wiring = project.wiring(document, change.now(network))
         node = new_instance(change, network, type_name, top_left(member.position for member in members), "", None)
         name, inside = change.announce(node).get("Name", ""), Change(composite, Log())
         imports.add_imports(inside, document.content.imports)
         for member in members:
             habits.check_not_shadowed(project, inside, member)
-        _Enclosure(project, change, network, name, inside, composite.content).take(members, links)
+        _Enclosure(project, change, network, name, inside, composite.content).take(members, wiring)
         carry_with_every_event(inside)
         _keep_frame(change, members, node)
         paths.enclose(members, name)
@@ -132,7 +132,7 @@ class _Enclosure:
         self._inside, self._inner = inside, owner.network.node
         self._pins: dict[Hashable, str] = {}
 
-    def take(self, members: list[e.Instance], links: list[Link]) -> None:
+    def take(self, members: list[e.Instance], wiring: Wiring) -> None:
         corner = top_left(member.position for member in members)
         ratio = self._outside.document.scale.factor / self._inside.document.scale.factor
         margin = self._inside.document.scale.to_file(*_MARGIN)
@@ -146,11 +146,15 @@ class _Enclosure:
                 position = e.Point((at.x - corner.x) * ratio + margin.x, (at.y - corner.y) * ratio + margin.y)
                 self._inside.set_position(node, position)
         names = {member.name.lower() for member in members}
-        for link in links:
+        for wire in wiring.literal_wires:
+            if wires.block_at(wire.destination) in names:
+                self._move_inside(wire, wire.source)
+        for link in wiring.links:
             wire = link.connection
-            starts, ends = (
-                "." in end and end.partition(".")[0].lower() in names for end in (wire.source, wire.destination)
-            )
+            starts, ends = (wires.block_at(end) in names for end in (wire.source, wire.destination))
+            if starts != ends and all(end and end.pin.in_out for end in (link.source, link.destination)):
+                message = f"'{wire.source}' and '{wire.destination}' share an in-out variable, which a pin would part."
+                raise self._outside.refuse(message, "Group both of their blocks, or neither.")
             if starts and ends:
                 self._move_inside(wire, wire.source)
                 # A later wire from this event must not overtake this one by sharing an earlier pin.

@@ -33,6 +33,12 @@ def within(path: str, prefix: str) -> bool:
     return f"{path}.".replace("$", "").lower().startswith(f"{prefix}.".lower())
 
 
+def block_at(end: str) -> str | None:
+    """The block that a wire's end names, in lower case. None for a pin of the border."""
+    name, dot, _ = end.partition(".")
+    return name.lower() if dot else None
+
+
 def instance_named(network: Network, name: str) -> Instance | None:
     return next((instance for instance in network.instances if same(instance.name, name)), None)
 

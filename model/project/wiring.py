@@ -134,6 +134,11 @@ class Wiring:
     def leaving(self) -> dict[tuple[str, str, WireKind], list[Link]]:
         return self._grouped(1)
 
+    @property
+    def literal_wires(self) -> list[Connection]:
+        """Those that stand for parameters, and so are no links."""
+        return [wire for wire in self.network.connections if is_literal(wire.source) and wire not in self._wires]
+
     def joined(self) -> Iterator[tuple[Connection, Endpoint, Endpoint]]:
         return ((wire, source, destination) for wire, source, destination in self.links if source and destination)
 
@@ -183,7 +188,7 @@ class Wiring:
 
     def _take_as_parameter(self, wire: Connection) -> bool:
         """The first edition of the standard, and goFB, write a parameter as a wire from a literal."""
-        if wire.kind is not WireKind.DATA or not _LITERAL.match(wire.source) or self.end(wire.source, True):
+        if wire.kind is not WireKind.DATA or not is_literal(wire.source) or self.end(wire.source, True):
             return False
         name, pin = self.split(wire.destination)
         if name not in self.parameters or self.split(wire.source)[0]:
@@ -259,6 +264,10 @@ class Wiring:
         if checked is None or checked.value is None or checked.diagnostics or is_generic(checked.value.type):
             return None
         return checked.value.type
+
+
+def is_literal(end: str) -> bool:
+    return _LITERAL.match(end) is not None
 
 
 def start_face(namespace: Namespace) -> Face:

@@ -368,12 +368,26 @@ def test_the_wires_of_its_resource_follow_an_expanded_block_in_their_order(tmp_p
     assert errors(project, system) == []
 
 
-def test_a_parameter_that_is_written_as_a_wire_survives_expanding(tmp_path):
+def test_a_parameter_that_is_written_as_a_wire_goes_where_its_block_goes(tmp_path):
     models.composite(tmp_path, "Cell", ["n: E_CTU"], [], ["7 -> n.PV"])
     project = Project(tmp_path)
     top = project.open(models.composite(tmp_path, "Top", ["cell: Cell"]))
     done(expand(project, top, top.content.network.instances[0]))
-    assert wires(top.content.network) == ["7 -> n.PV"]
+    done(clipboard.duplicate(top, top.content.network.instances, Point(0, 900)))
+    network = top.content.network
+    assert wires(network) == ["7 -> n.PV", "7 -> n_1.PV"]
+    cell = made(grouping.group_as_subapplication(project, top, network, network.instances[:1]))
+    assert (wires(top.content.network), wires(cell.network)) == (["7 -> n_1.PV"], ["7 -> n.PV"])
+
+
+def test_grouping_does_not_part_an_in_out_variable(tmp_path):
+    path = models.basic(tmp_path, "Share", {"S": []}, inputs=["n: INT"])
+    path.write_text(path.read_text().replace("InputVars", "InOutVars"))
+    project = Project(tmp_path)
+    top = project.open(models.subapplication(tmp_path, "Top", ["a: Share", "b: Share"], [], ["a.n -> b.n"]))
+    network = top.content.network
+    assert "share an in-out" in refused(grouping.group_as_subapplication(project, top, network, network.instances[:1]))
+    done(grouping.group_as_subapplication(project, top, network, network.instances))
 
 
 def test_blocks_stay_in_their_frame_through_grouping_and_expanding(tmp_path):
