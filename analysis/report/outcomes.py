@@ -14,9 +14,9 @@ from blockwright.analysis.safety.sweep import Point, Sweep
 from blockwright.analysis.safety.wording import (
     curve_remarks,
     duration_text,
+    gloss_text,
     kind_text,
     members_text,
-    odds_text,
     rounded_text,
     share_text,
 )
@@ -42,7 +42,7 @@ class Outcomes:
             line(
                 self._label(verdict),
                 [_question(verdict), self._causes(verdict)],
-                [_value(verdict), tag("small", odds_text(verdict))],
+                [_value(verdict), tag("small", gloss_text(verdict, self._findings.system.tick))],
             )
             for verdict in self._findings.report.verdicts
         )

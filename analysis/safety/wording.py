@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from blockwright.analysis.safety.sweep import Sweep
     from blockwright.analysis.verdicts import Verdict
 
+_UNITS = (("years", 365 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1), ("ms", 1e-3))
+
 
 def duration_text(nanoseconds: int) -> str:
     return format_duration(nanoseconds).removeprefix("T#")
@@ -46,12 +48,22 @@ def rounded_text(verdict: Verdict) -> str:
     return f"{number:.3e}".replace("e-0", "e-") if number < 0.01 else f"{number:#.4g}"
 
 
-def odds_text(verdict: Verdict) -> str:
-    number = verdict.result
-    is_probability = verdict.property.lstrip().upper().startswith("P") and not verdict.estimate
-    if not (is_probability and isinstance(number, float) and 1e-15 < number <= 0.1):
+def gloss_text(verdict: Verdict, tick: int | None) -> str:
+    """A small probability as odds, and a number of ticks as a time."""
+    number, kind = verdict.result, verdict.property.lstrip()[:1].upper()
+    if not isinstance(number, float) or verdict.estimate:
         return ""
-    return f"about 1 in {float(f'{1 / number:.3g}'):,.0f}"
+    if kind == "P" and 1e-15 < number <= 0.1:
+        return f"about 1 in {_three_digits(1 / number)}"
+    if kind == "T" and tick and 0 < number < 1e30:
+        seconds = number * tick / 1e9
+        unit, size = next(((unit, size) for unit, size in _UNITS if seconds >= 2 * size), _UNITS[-1])
+        return f"in ticks, which is about {_three_digits(seconds / size)} {unit}"
+    return ""
+
+
+def _three_digits(number: float) -> str:
+    return f"{float(f'{number:.3g}'):,.0f}" if number >= 100 else f"{number:.3g}"
 
 
 def members_text(cut_set: CutSet) -> str:

@@ -17,7 +17,7 @@ from blockwright.analysis.safety.hazards import hazard_of
 from blockwright.analysis.safety.knobs import knobs_of
 from blockwright.analysis.safety.sweep import Sweep
 from blockwright.analysis.safety.variation import HORIZON, variables
-from blockwright.analysis.safety.wording import members_text, odds_text
+from blockwright.analysis.safety.wording import gloss_text, members_text
 from blockwright.editor.checking.writing import vocabulary
 from blockwright.editor.debugger.feature import debugger_of
 from blockwright.editor.debugger.places import Places
@@ -187,9 +187,9 @@ class SafetyView(View[Document]):
         assessment, results = self.assessment, self.assessment.results(self.hazard.asked)
         analysing, sweeping = (bool(job and job[0] is results) for job in (assessment.analysing, assessment.sweeping))
         verdict = results.verdict if results else None
-        if verdict:
+        if results and verdict:
             sentences = [
-                (odds := odds_text(verdict)) and f"{odds.capitalize()}.",
+                (gloss := gloss_text(verdict, results.system.tick)) and f"{gloss.capitalize()}.",
                 precision_text(verdict),
                 verdict.reason,
                 *verdict.warnings,

@@ -136,6 +136,15 @@ def test_a_report_that_is_stopped_from_outside_leaves_no_storm_behind(tmp_path, 
 
 
 @needs_storm
+def test_a_mean_time_is_also_given_as_a_time(tmp_path):
+    plant = sensors(tmp_path, "a", "NOT a", fault("a", rate=1e-3), top='tick = "1s"')
+    summary = text(
+        report(plant, "-p", "Tmin=? [F failed(a)]", "-p", "P=? [F<=T#1h failed(a)]", "--no-curves"), "summary"
+    )
+    assert "in ticks, which is about 41.7 days" in summary and "about 1 in 1,000" in summary
+
+
+@needs_storm
 def test_what_is_meant_to_happen_is_not_called_a_hazard(voter):
     page = report(voter, "-p", "P>=0.9 [F<=5 voter@SEEING]", "-p", "P<=1 [F<=5 voter@SEEING]", "--no-curves")
     assert ["without any fault" in row[1] for row in rows(page, "//table[@class='summary']")] == [False, True]
