@@ -145,8 +145,8 @@ class Builder:
                 terms.append(condition(text, inputs))
             except InputError as error:
                 cause = error.diagnostics[0]
-                message = f"The assumption '{text}' may speak only of the root's inputs. {cause.message}"
-                raise self.study.refusal("assume", message, cause.hint) from None
+                message = f"The assumption '{text}' may speak only of the root's inputs and stand-ins' outputs."
+                raise self.study.refusal("assume", f"{message} {cause.message}", cause.hint) from None
         return all_of(*terms)
 
     def finish(self, start: tuple[Part, ...], tick: int | None = None) -> System:

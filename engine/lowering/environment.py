@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from blockwright.engine.flatten import Node, Pin
+from blockwright.engine.lowering.assumptions import Assumptions
 from blockwright.engine.lowering.buffered import Buffered
 from blockwright.engine.system import Actor, Command, Part, Pick, Role
 from blockwright.engine.walk import mentioned
-from blockwright.model.code import FALSE, TRUE, Apply, Body, Expr, Var, all_of, when
+from blockwright.model.code import TRUE, Body, Expr, Var, when
 from blockwright.model.datatypes import TIME
 from blockwright.model.resolved import Nature
 
@@ -31,6 +32,7 @@ class Outside:
         self._all_events = pins
         self.events = [pin for pin in pins if builder.flat.is_external(pin)]
         self.exists = bool(self.events or self._unsampled())
+        self.assumptions = Assumptions(builder, network.offered, self.events)
 
     def _unsampled(self) -> dict[Node, list[Pin]]:
         """Data that can change with no event: a subapplication's inputs, and a stand-in's outputs with no WITH."""
@@ -45,10 +47,10 @@ class Outside:
         """An in-out variable has a buffer that others share, which no event of this block would fill."""
         return self._network.fill_buffers(node, tuple(pin.name for pin in data if not pin.is_input))
 
-    def _offer(self, data: Iterable[Pin], events: dict[Pin, Expr]) -> Offer:
+    def _offer(self, path: str, data: Iterable[Pin], events: dict[Pin, Expr]) -> Offer:
         """Picks for `data`, and for all that an assumption ties it to, so that an assumption never blocks an event."""
         offered = self._network.offered
-        assume = self._builder.assumed(offered, dict.fromkeys(self.events, FALSE) | events)
+        assume = self.assumptions.on_one_act(path, events)
         wanted, tied = set(data), mentioned([assume])
         picks = (self._builder.pick(pin, held) for pin, held in offered.items() if pin in wanted or held.name in tied)
         return Offer(tuple(picks), assume)
@@ -60,7 +62,6 @@ class Outside:
 
     def add_firing(self) -> None:
         """In a run, any event can be fired at any time."""
-        self._offer((), {})  # a faulty assumption is an error here too
         for pin in reversed(self._all_events):
             if pin.is_input or pin.path not in self._builder.controls:
                 fire = Command(
@@ -72,12 +73,12 @@ class Outside:
         """A command for each event and for unsampled data, and one for waiting, since inputs are not fair."""
         builder = self._builder
         for pin in self.events:
-            offer = self._offer(self._sent_with(pin), {pin: TRUE})
+            offer = self._offer(pin.instance, self._sent_with(pin), {pin: TRUE})
             guard, parts = may_act(builder.flat.nodes[pin.instance]), (Part(pin.instance, fire(pin)),)
             command = Command(f"fire {pin.path}", Actor.ENVIRONMENT, guard, parts, offer.picks, offer.assume)
             builder.control(pin, is_event=True, command=builder.add(command))
         for node, data in self._unsampled().items():
-            offer = self._offer(data, {})
+            offer = self._offer(node.path, data, {})
             name, parts = f"set the data of {node.path or 'the root'}", (Part("", self._onto_wires(node, data)),)
             builder.add(Command(name, Actor.ENVIRONMENT, may_act(node), parts, offer.picks, offer.assume))
         if self.exists:
@@ -93,18 +94,15 @@ class Outside:
             builder.approximations.append("The clock may advance by any amount at any step.")
 
     def all_at_once(self, nodes: Iterable[Node]) -> tuple[Offer, Body]:
-        """Any of these blocks' external events together, with any data, under the assumptions on just those pins."""
+        """Any of these blocks' external events together, with any data, under the assumptions on those pins."""
         paths, offered = {node.path for node in nodes}, self._network.offered
         switches = {pin: switch for pin, switch in self._switches.items() if pin.instance in paths}
         data = (self._builder.pick(pin, held) for pin, held in offered.items() if pin.instance in paths)
         picks = (*map(Pick, switches.values()), *data)
-        assume = self._builder.assumed(offered, self._switches)
-        terms = assume.args if isinstance(assume, Apply) and assume.op == "and" else (assume,)
-        picked = {pick.variable.name for pick in picks}
         unsampled = ((node, pins) for node, pins in self._unsampled().items() if node.path in paths)
         body = tuple(it for node, pins in unsampled for it in self._onto_wires(node, pins))
         body += tuple(it for pin, switch in switches.items() for it in when(switch, self._network.fire(pin)))
-        return Offer(picks, all_of(*(term for term in terms if mentioned([term]) <= picked))), body
+        return Offer(picks, self.assumptions.on_pins_of(paths, switches)), body
 
     @cached_property
     def _switches(self) -> dict[Pin, Var]:

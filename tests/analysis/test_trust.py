@@ -220,6 +220,33 @@ def test_assumptions_hold_and_are_named(tmp_path, semantics):
     assert any("x = y + 7" in assumption for assumption in found.assumptions)
 
 
+def two_sensors(folder, assumption):
+    service(folder, "Sensor", sends=["IND high"], outputs=["high: BOOL"])
+    latch(folder)
+    blocks, wires = ["a: Sensor", "b: Sensor", "seen: Latch"], ["a.IND -> seen.S", "GO -> seen.R"]
+    return study(composite(folder, "Top", blocks, wires, takes=["GO"]), f'assume = ["{assumption}"]')
+
+
+@pytest.mark.parametrize("engine", ALL)
+@pytest.mark.parametrize("semantics", ["event", "sync", "cyclic", "interleaved"])
+def test_an_assumption_can_tie_two_stand_ins(tmp_path, semantics, engine):
+    model = two_sensors(tmp_path, "NOT (a.high AND b.high)")
+    asked = ["EF (a.high AND b.high)", "EF a.high", "EF b.high"]
+    assert results(model, *asked, semantics=semantics, engine=engine) == [False, True, True]
+
+
+@pytest.mark.parametrize("assumption", ["GO", "GO AND b.high OR b.IND AND NOT b.high"])
+@pytest.mark.parametrize("semantics", ["event", "sync", "cyclic", "interleaved"])
+def test_an_assumption_that_asks_for_an_event_does_not_silence_other_blocks(tmp_path, semantics, assumption):
+    assert results(two_sensors(tmp_path, assumption), "AG NOT seen@ON", semantics=semantics) == [False]
+
+
+@pytest.mark.parametrize("engine", ["explicit", *ALL[2:]])
+def test_a_stand_in_that_may_not_act_alone_does_not_hold_up_the_round(tmp_path, engine):
+    model = two_sensors(tmp_path, "GO AND a.high OR b.IND AND NOT a.high")
+    assert results(model, "AG AF active(seen)", "EF seen@ON", semantics="cyclic", engine=engine) == [True, True]
+
+
 @pytest.mark.parametrize("settings", ['assume = ["x > 5", "x < 3"]', 'assume = ["x > 5"]\n[ranges]\nx = [0, 5]'])
 @pytest.mark.parametrize("semantics", ["event", "sync"])
 def test_impossible_assumptions_are_an_error(tmp_path, settings, semantics):
