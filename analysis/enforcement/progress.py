@@ -6,8 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from blockwright.analysis.budget import Budget
+from blockwright.analysis.builtin import Inquiry
 from blockwright.analysis.check import check
 from blockwright.analysis.enforcement.claims import Claim
+from blockwright.analysis.trust import Referee
 from blockwright.analysis.verdicts import EngineName, Verdict
 from blockwright.engine import formulas as f
 from blockwright.engine.flatten import Flat
@@ -95,14 +97,23 @@ class _Application:
         formula = f.Not(f.Exists(f.Until(absent, f.both(stuck, f.Exists(f.Always(absent))))))
         return f.Property(f"NOT E[NOT {event} U {text} AND EG NOT {event}]", formula)
 
+    def _ask(self, properties: Sequence[f.Property], budget: Budget) -> Sequence[Verdict]:
+        """`check` judges no model without a transition, such as a button that is wired straight to a lamp."""
+        if self._system.machines:
+            return verdicts_on(self._subject, properties, budget)
+        formulas, referee = [it.formula for it in properties], Referee(self._subject, self._system)
+        inquiry = Inquiry(self._system, formulas, self._subject.study.fairness, len(formulas))
+        inquiry.run(EngineName.AUTO, budget)
+        return list(map(referee.verdict, properties, inquiry.answers, inquiry.engines))
+
     def verdicts(self, parts: Sequence[str], budget: Budget) -> tuple[Verdict, dict[str, Verdict]]:
         """That it never comes to a standstill, and that each of these parts never does."""
-        whole, *own = verdicts_on(self._subject, [self._lives(), *map(self._goes_on, parts)], budget)
+        whole, *own = self._ask([self._lives(), *map(self._goes_on, parts)], budget)
         return whole, dict(zip(parts, own, strict=True))
 
     def causes(self, asked: Sequence[_Cause], budget: Budget) -> dict[_Cause, Verdict]:
         properties = [self._needs(*cause) for cause in asked]
-        found = verdicts_on(self._subject, properties, budget.share(0.5, _FOR_CAUSES)) if asked else ()
+        found = self._ask(properties, budget.share(0.5, _FOR_CAUSES)) if asked else ()
         return dict(zip(asked, found, strict=True))
 
 

@@ -55,7 +55,8 @@ def prove(
     semantics = semantics or (application.semantics if application else Semantics.EVENT)
     application, before = (it and it.under(semantics) for it in (application, before))
     if application and application.root.nature is Nature.BASIC:  # the enforcer is all there is
-        application, blocks = None, [application.root]
+        blocks = [application.root]
+        application = None
     budget = Budget(limits, progress, cancelled)
     nodes = (
         [it for it in Flat(application.root).nodes.values() if it.nature is not Nature.WIRING] if application else []

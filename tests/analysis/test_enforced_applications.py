@@ -94,3 +94,10 @@ def test_an_overflow_is_found_though_the_block_does_not_count_it(old, new, tmp_p
     (out / "C.fbt").write_bytes((out / "C.fbt").read_bytes().replace(old.encode(), new.encode()))
     overflow = prove([source], load(out / "Top.fbt")).proofs[2]
     assert (overflow.claim, overflow.in_application, overflow.verdict.result) == ("no-overflow", True, False)
+
+
+@pytest.mark.parametrize(("lines", "result"), [(ONCE, False), (EVERY_OTHER, True)])
+def test_a_plant_with_no_chart_of_its_own_is_judged_too(lines, result, tmp_path):
+    service(tmp_path, "Button", sends=["Ping"])
+    model = composite(tmp_path, "Top", ["b: Button", "v: Valve"], ["b.Ping -> v.REQ"])
+    assert proofs_of(model, contract(*lines))["progress"].result is result
