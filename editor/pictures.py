@@ -131,11 +131,24 @@ def _stop_at(project: Project, document: Document, root: str) -> Stop:
 
 
 def save_picture(scene: QGraphicsScene, path: Path, format_: str = "") -> None:
-    """In that format, or by default the one that the file's suffix names."""
+    write_atomically(path, contents_of(painted(scene, path, format_)))
+
+
+def painted(scene: QGraphicsScene, path: Path, format_: str = "") -> bytes | QImage:
+    """In that format, or by default the one that the file's suffix names. A PNG has yet to be compressed."""
     writer = _WRITERS.get((format_ or path.suffix[1:]).lower())
     if writer is None:
         raise refusal("unwritable", "That is not the name of a picture.", "End it with .svg, .png or .pdf.", path)
-    write_atomically(path, writer(scene))
+    return writer(scene)
+
+
+def contents_of(picture: bytes | QImage) -> bytes:
+    """Any thread may call it."""
+    if isinstance(picture, bytes):
+        return picture
+    buffer = QBuffer()
+    QImageWriter(buffer, b"png").write(picture)
+    return _contents(buffer)
 
 
 def svg_text(scene: QGraphicsScene) -> str:
@@ -163,14 +176,13 @@ def _svg(scene: QGraphicsScene) -> bytes:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{svg_text(scene)}'.encode()
 
 
-def _png(scene: QGraphicsScene) -> bytes:
-    area, buffer = _area(scene), QBuffer()
+def _png(scene: QGraphicsScene) -> QImage:
+    area = _area(scene)
     scale = min(_PNG_SCALE, math.sqrt(_MOST_PIXELS / (area.width() * area.height())))
     scale = min(scale, _LONGEST_SIDE / max(area.width(), area.height()))
     image = QImage((area.size() * scale).expandedTo(QSizeF(1, 1)).toSize(), QImage.Format.Format_RGB32)
     _paint(scene, image, area, scale)
-    QImageWriter(buffer, b"png").write(image)
-    return _contents(buffer)
+    return image
 
 
 def _pdf(scene: QGraphicsScene) -> bytes:
@@ -188,7 +200,7 @@ def _pdf(scene: QGraphicsScene) -> bytes:
     return _contents(buffer)
 
 
-_WRITERS: dict[str, Callable[[QGraphicsScene], bytes]] = {"svg": _svg, "png": _png, "pdf": _pdf}
+_WRITERS: dict[str, Callable[[QGraphicsScene], bytes | QImage]] = {"svg": _svg, "png": _png, "pdf": _pdf}
 PICTURE_FORMATS = tuple(_WRITERS)
 
 

@@ -27,12 +27,13 @@ from blockwright.analysis.exporting import exported
 from blockwright.editor import dialogs
 from blockwright.editor.background.mirror import Mirror, Place, Snapshot, place_of
 from blockwright.editor.kinds import name_of
-from blockwright.editor.pictures import PICTURE_FORMATS, save_picture, svg_text
+from blockwright.editor.pictures import PICTURE_FORMATS, svg_text
 from blockwright.editor.runner import Task
 from blockwright.editor.text.editor import CodeEditor
 from blockwright.editor.text.languages import language_of
 from blockwright.editor.theme import icon
 from blockwright.editor.widgets import ElidedLabel, button, column, label, plain_caption, row, surface
+from blockwright.editor.workbench.picture_menu import write_picture
 from blockwright.editor.workspace import is_installed
 from blockwright.engine.subject import subject_of
 from blockwright.exporters.formats import FORMATS, Export, Format
@@ -238,13 +239,13 @@ class ExportDialog(QDialog):
                     "unwritable", "That file is open here, or belongs to the program.", "Choose another name.", path
                 )
             if isinstance(self._choice, str) and self._diagram:
-                save_picture(self._diagram, path, self._choice[1:])
+                write_picture(self._window, self._diagram, path, self._choice[1:])
             else:
                 write_all(outputs)
+                self._window.workspace.say(f"Exported {' and '.join(each.name for each in outputs)}")
         except InputError as error:
             dialogs.report(self, "Nothing was exported", error)
             return
-        self._window.workspace.say(f"Exported {' and '.join(each.name for each in outputs or [path])}")
         self.accept()
 
 

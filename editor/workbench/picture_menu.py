@@ -7,14 +7,18 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QGraphicsScene
 
 from blockwright.editor.dialogs import choose_new_file
-from blockwright.editor.pictures import PICTURE_FORMATS, save_picture
+from blockwright.editor.pictures import PICTURE_FORMATS, contents_of, painted
 from blockwright.model.diagnostics import InputError
+from blockwright.model.files.disk import write_atomically
 
 if TYPE_CHECKING:
     from blockwright.editor.window import Window
+
+_LIGHT = 4_000_000  # pixels, which are compressed before the user would notice
 
 
 def install(window: Window) -> None:
@@ -32,11 +36,9 @@ def install(window: Window) -> None:
 
     def write(scene: QGraphicsScene, path: Path) -> None:
         try:
-            save_picture(scene, path)
+            write_picture(window, scene, path)
         except InputError as error:
             window.report("The picture was not saved", error)
-        else:
-            window.workspace.say(f"Saved {path.name}")
 
     menu = window.menu("File").addMenu("Export &Picture")
     actions = [
@@ -50,3 +52,23 @@ def install(window: Window) -> None:
 
     window.pages.current_changed.connect(update)
     update()
+
+
+def write_picture(window: Window, scene: QGraphicsScene, path: Path, format_: str = "") -> None:
+    """A large PNG is compressed in the background, and written when that is done. Raises InputError."""
+    picture = painted(scene, path, format_)
+
+    def write(contents: bytes) -> None:
+        write_atomically(path, contents)
+        window.workspace.say(f"Exported {path.name}")
+
+    def write_late(contents: bytes) -> None:
+        try:
+            write(contents)
+        except InputError as error:
+            window.report("The picture was not saved", error)
+
+    if isinstance(picture, QImage) and picture.width() * picture.height() > _LIGHT:
+        window.runner.start(f"Compressing {path.name}", lambda _: contents_of(picture), write_late)
+    else:
+        write(contents_of(picture))

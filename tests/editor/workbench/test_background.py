@@ -4,6 +4,7 @@ import threading
 from collections import Counter
 
 import pytest
+from PySide6.QtGui import QImage
 
 from blockwright.editor import workspace as workspace_module
 from blockwright.editor.background import checks, layouts
@@ -11,7 +12,7 @@ from blockwright.editor.background.checker import diagnostics_of, findings_of
 from blockwright.editor.background.mirror import Mirror, Snapshot
 from blockwright.editor.docks.problems import Problems
 from blockwright.editor.docks.search import Search
-from blockwright.editor.workbench import disk_watch, export, opening
+from blockwright.editor.workbench import disk_watch, export, opening, picture_menu
 from blockwright.editor.workbench.status import Progress, Toast
 from blockwright.model.edits import charts, general, networks
 from blockwright.model.elements import Connection, Point, WireKind
@@ -291,3 +292,14 @@ def test_an_export_beside_the_models_is_no_change_of_the_project(window, boiler)
     models.composite(boiler, "Newcomer")
     watch.look()
     assert changes
+
+
+def test_a_large_picture_is_compressed_in_the_background_unless_that_is_cancelled(qtbot, window, boiler, monkeypatch):
+    monkeypatch.setattr(picture_menu, "_LIGHT", 1000)
+    scene = open_page(window, boiler / "Valve.fbt").view.picture()
+    for name in ("dropped.png", "kept.png"):
+        picture_menu.write_picture(window, scene, boiler / name)
+    window.runner.tasks[0].cancel()
+    qtbot.waitUntil(lambda: not window.runner.tasks, timeout=120_000)
+    assert [path.name for path in boiler.glob("*.png")] == ["kept.png"]
+    assert not QImage(str(boiler / "kept.png")).isNull()
