@@ -42,6 +42,8 @@ class Origin(Enum):
     BUILT_IN = "built-in"
 
 
+_Header = tuple[str, str, Kind | None]  # a file's name for its type, the package and the kind
+
 PLACEABLE = (Kind.BLOCK, Kind.SUBAPPLICATION, Kind.FUNCTION)
 
 _BY_TAG = {
@@ -138,11 +140,13 @@ class _Stand:
 class Index:
     """Reads a file's declared name at most once, and only when a search comes to its folder."""
 
-    def __init__(self, opened: Callable[[Path], Document | None]) -> None:
+    def __init__(self, opened: Callable[[Path], Document | None], earlier: Index | None = None) -> None:
+        """What an `earlier` one has read counts for as long as the file looks the same."""
+        self._peeked: dict[Path, tuple[tuple[int, ...], _Header]] = earlier._peeked if earlier else {}
         self.folders = Folders()
         self._opened = opened
         self._added: dict[Path | Document, Document] = {}  # documents that the disk may not have
-        self._headers: dict[Path, tuple[str, str, Kind | None] | None] = {}
+        self._headers: dict[Path, _Header | None] = {}
         self._unsaved = Shelf(())
         self._shelves: dict[_Place, _Stand] = {}
         self._places: dict[tuple[Path | None, Path | None, tuple[Path, ...]], list[_Stand]] = {}
@@ -207,13 +211,20 @@ class Index:
                 entries.append(Entry(header[0], header[1], header[2], path, place.origin))
         return Shelf(entries, damaged)
 
-    def _header(self, path: Path) -> tuple[str, str, Kind | None] | None:
+    def _header(self, path: Path) -> _Header | None:
         if (document := self._opened(path)) is not None:
             return document.content.name, document.content.package, kind_of(document.content)
         if path not in self._headers:
             try:
-                header = peek(path)
-                self._headers[path] = header.name, header.package, _BY_TAG.get(header.tag)
-            except InputError:
+                self._headers[path] = self._peek(path)
+            except (InputError, OSError):
                 self._headers[path] = None
         return self._headers[path]
+
+    def _peek(self, path: Path) -> _Header:
+        status = path.stat()
+        stamp = status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+        if path not in self._peeked or self._peeked[path][0] != stamp:
+            header = peek(path)
+            self._peeked[path] = stamp, (header.name, header.package, _BY_TAG.get(header.tag))
+        return self._peeked[path][1]

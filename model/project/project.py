@@ -117,7 +117,7 @@ class Project:
         for document in list(self._documents.values()):
             if document not in self._held and not document.modified and document.changed_on_disk():
                 self._release(document)
-        self._index = Index(self._documents.get)
+        self._index = Index(self._documents.get, self._index)
         self._files = None
         self._restock()
 
