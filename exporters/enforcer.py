@@ -54,8 +54,9 @@ def enforcer_documents(contracts: Sequence[Contract], folder: Path | None, name:
     for contract in contracts:
         if contract.name.lower() in map(str.lower, sources):
             message = f"Another contract is also called '{contract.name}'."
-            at = contract.spans["name"]
-            raise InputError(contract.finding(Severity.ERROR, "bad-contract", at, message, "Rename one."))
+            raise InputError(
+                contract.finding(Severity.ERROR, "bad-contract", contract.name_span, message, "Rename one.")
+            )
         sources[contract.name] = Enforcer(contract).xml()
     if len(contracts) > 1:
         if name:

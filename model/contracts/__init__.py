@@ -1,11 +1,9 @@
 """Contracts: automata that say which actions are forwarded, discarded, replaced or buffered."""
 
-from blockwright.model.contracts.contract import DEFAULT_CAPACITY, MOST_CAPACITY, SUFFIX, Action, Contract, Rule, Verb
+from blockwright.model.contracts.contract import SUFFIX, Action, Contract, Rule, Verb
 from blockwright.model.contracts.parser import parse_contract, read_contract
 
 __all__ = [
-    "DEFAULT_CAPACITY",
-    "MOST_CAPACITY",
     "SUFFIX",
     "Action",
     "Contract",

@@ -77,8 +77,6 @@ class Rule:
     results: Mapping[str, Expr] = field(default_factory=dict)  # the same, checked
     span: Span = _NOWHERE
     source_span: Span = _NOWHERE
-    destination_span: Span = _NOWHERE
-    verb_span: Span = _NOWHERE
     label_span: Span = _NOWHERE  # from the action's name to the end
 
     @property
@@ -95,7 +93,7 @@ class Contract:
     rules: tuple[Rule, ...]  # by priority
     capacity: int
     text: str = field(default="", repr=False)
-    spans: Mapping[str, Span] = field(default_factory=dict)  # of the values after `contract`, `initial` and `capacity`
+    name_span: Span = _NOWHERE
     mentions: Mapping[str, tuple[Span, ...]] = field(default_factory=dict)  # of each state
 
     @property

@@ -17,6 +17,12 @@ from blockwright.model.st.scope import Origin
 from blockwright.model.st.tokens import RESERVED, Kind, Token, tokenize
 from blockwright.model.wording import plural
 
+_ONE_NAME = "Each action and its data need names of their own, in any letter case. The sender's can follow 'as'."
+
+
+class _Follows(Exception):
+    """A rule cannot be read for a fault that is reported already."""
+
 
 def read_contract(path: Path) -> Contract:
     return parse_contract(read_text(path), path)
@@ -31,6 +37,8 @@ def parse_contract(text: str, file: Path | None = None) -> Contract:
     for line in sorted((_Line(text, file, *it) for it in lines.items()), key=lambda line: line.is_rule):
         try:
             reader.read(line)
+        except _Follows:
+            continue
         except InputError as error:
             faults += error.diagnostics
             if not reader.name:
@@ -122,12 +130,13 @@ class _Line:
 class _Reader:
     def __init__(self, text: str, file: Path | None) -> None:
         self._text, self._file = text, file
-        self._spans: dict[str, Span] = {}
+        self._name_span = Span(0, 0)
         self._mentions: dict[str, list[Span]] = {}
         self.name = ""
         self._initial = ""
-        self._capacity = DEFAULT_CAPACITY
+        self._capacity, self._has_capacity = DEFAULT_CAPACITY, False
         self._actions: dict[str, Action] = {}
+        self._begun: set[str] = set()  # the actions, also those whose line is faulty
         self._data: dict[str, tuple[str, Elementary]] = {}
         self._states: dict[str, str] = {}
         self._rules: list[Rule] = []
@@ -144,30 +153,29 @@ class _Reader:
         mentions = {state: tuple(sorted(spans)) for state, spans in self._mentions.items()}
         rules = tuple(self._rules)
         return Contract(
-            self.name, self._file, actions, states, rules, self._capacity, self._text, self._spans, mentions
+            self.name, self._file, actions, states, rules, self._capacity, self._text, self._name_span, mentions
         )
 
     def read(self, line: _Line) -> None:
         if not self.name:
             line.needs("contract")
             self.name = line.word("the contract's name")
-            self._spans["name"] = line.last
+            self._name_span = line.last
         elif line.is_rule:
             self._rules.append(self._rule(line))
         elif line.takes("action"):
             self._declare(line)
         elif line.takes("capacity"):
-            if "capacity" in self._spans:
+            if self._has_capacity:
                 raise line.refusal(f"The capacity is already {self._capacity}.")
             self._capacity = int(line.word("a whole number", r"\d{1,9}"))
-            self._spans["capacity"] = line.last
+            self._has_capacity = True
             if not 1 <= self._capacity <= MOST_CAPACITY:
                 raise line.refusal(f"The capacity must be from 1 to {MOST_CAPACITY:,}.")
         elif line.takes("initial"):
             if self._initial:
                 raise line.refusal(f"The initial state is already '{self._initial}'.")
             self._initial = self._state(line)
-            self._spans["initial"] = line.last
         else:
             raise line.expected("'action', 'capacity', 'initial' or a rule such as 's0 -> s1 forward Tick'")
         line.end()
@@ -181,7 +189,8 @@ class _Reader:
     def _declare(self, line: _Line) -> None:
         name = line.word("the action's name")
         if name.lower() in self._actions or name.lower() in self._data:
-            raise line.refusal(f"The name '{name}' is taken.")
+            raise line.refusal(f"The name '{name}' is taken.", _ONE_NAME)
+        self._begun.add(name.lower())
         data: dict[str, Elementary] = {}
         for _ in line.items():
             datum = line.word("a data name")
@@ -193,10 +202,10 @@ class _Reader:
             if not isinstance(datatype, Elementary):
                 raise line.refusal(f"'{type_name}' is not an elementary type, such as BOOL, INT or REAL.")
             datum, known = self._data.setdefault(datum.lower(), (datum, datatype))
-            if known != datatype or datum in data or datum.lower() in (*self._actions, name.lower()):
-                raise line.refusal(
-                    f"The name '{datum}' is taken.", "Actions share a data name only if its type is one."
-                )
+            if known != datatype:
+                raise line.refusal(f"'{datum}' is {known} in another action.", "Use that type, or another name.")
+            if datum in data or datum.lower() in (*self._actions, name.lower()):
+                raise line.refusal(f"The name '{datum}' is taken.", _ONE_NAME)
             data[datum] = datatype
         sender = [line.word("a block")] if line.takes("from") else []
         while sender and line.takes("."):
@@ -215,6 +224,8 @@ class _Reader:
 
     def _action(self, line: _Line) -> Action:
         name = line.word("an action")
+        if name.lower() in self._begun - self._actions.keys():
+            raise _Follows
         if name.lower() not in self._actions:
             hint = did_you_mean(name, (action.name for action in self._actions.values()))
             raise line.refusal(f"The action '{name}' is not declared.", hint)
@@ -225,9 +236,8 @@ class _Reader:
         if not line.takes("->"):
             line.needs("-")
             line.needs(">")
-        destination, destination_span = self._state(line), line.last
+        destination = self._state(line)
         verb = Verb(line.word("forward, discard, replace or buffer", f"(?i){'|'.join(Verb)}").lower())
-        verb_span = line.last
         rule = Rule(
             source,
             destination,
@@ -236,8 +246,6 @@ class _Reader:
             line.number,
             span=line.span,
             source_span=source_span,
-            destination_span=destination_span,
-            verb_span=verb_span,
             label_span=Span(line.last.start, line.span.end),
         )
         if line.takes("["):

@@ -91,7 +91,7 @@ class _Review:
     def names(self) -> Iterator[Diagnostic]:
         """The contract's name and its states' go into the block as they are, and the others with an ending."""
         contract = self._contract
-        whole = {contract.name: contract.spans["name"], **{it: spans[0] for it, spans in contract.mentions.items()}}
+        whole = {contract.name: contract.name_span, **{it: spans[0] for it, spans in contract.mentions.items()}}
         stems = {name: action.span for action in reversed(contract.actions) for name in (action.name, *action.data)}
         for name, at in (stems | whole).items():
             if not _IDENTIFIER.fullmatch(name):

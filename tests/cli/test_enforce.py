@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from blockwright import api
 from blockwright.resources import EXAMPLES
 from support.cli import blockwright
 from support.contracts import contract_file, passing
@@ -229,3 +230,10 @@ def test_a_block_written_by_hand_is_not_written_over_though_it_has_an_enforcers_
 def test_a_composite_enforcer_is_made_again_in_its_place(tmp_path):
     sources = [contract_file(tmp_path, *MUTE, name=name) for name in "CD"]
     assert [blockwright("enforce", *sources, "-o", tmp_path).status for _ in range(2)] == [0, 0]
+
+
+def test_the_command_lists_the_wires_and_a_script_gets_only_warnings(tmp_path, caplog):
+    source, model = EXAMPLES / "temperature/SoftStart.contract", EXAMPLES / "temperature/Temperature.sys"
+    assert "\nCut " in blockwright("enforce", source, "--into", model, "-o", tmp_path / "one").err
+    assert api.enforce(source, tmp_path / "two", into=model, root="App").files
+    assert caplog.messages == []

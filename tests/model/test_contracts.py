@@ -64,8 +64,8 @@ def test_spans_point_into_the_text_and_survive_pickling():
     text = "contract C\naction A(n: INT)\ninitial s\n  S -> t replace A[n > 1] with A(n := 1) // why\n"
     parsed = pickle.loads(pickle.dumps(parse_contract(text)))
     (rule,) = parsed.rules
-    spans = (rule.source_span, rule.destination_span, rule.verb_span, rule.label_span, *parsed.mentions["s"])
-    assert [text[slice(*it)] for it in spans] == ["S", "t", "replace", "A[n > 1] with A(n := 1)", "s", "S"]
+    spans = (rule.source_span, parsed.name_span, rule.label_span, *parsed.mentions["s"])
+    assert [text[slice(*it)] for it in spans] == ["S", "C", "A[n > 1] with A(n := 1)", "s", "S"]
     assert rule.action is parsed.actions[0]
 
 
@@ -82,3 +82,8 @@ def test_validate_takes_contracts_alone_and_in_folders(tmp_path):
 def test_a_second_capacity_is_refused():
     text = "contract C\naction A\ncapacity 2\ninitial s\ncapacity 3\n"
     assert [(it.line, it.message) for it in diagnose_text(text)] == [(5, "The capacity is already 2.")]
+
+
+def test_a_faulty_declaration_is_not_reported_again_at_each_of_its_rules():
+    text = "contract C\naction A(n: INTEGER)\ninitial s\ns -> s forward A[n > 0]\ns -> s discard B\n"
+    assert [it.line for it in diagnose_text(text)] == [2, 5]

@@ -16,7 +16,7 @@ from blockwright.model.edits.enforcing.matching import Matcher
 from blockwright.model.edits.enforcing.opening import hiding, make_inline
 from blockwright.model.edits.enforcing.plant import Block, Plant
 from blockwright.model.edits.enforcing.removing import Removal, contracts_in, is_enforcer
-from blockwright.model.edits.enforcing.rewiring import Lead, Part, Rewiring, Survey
+from blockwright.model.edits.enforcing.rewiring import Rewiring, Survey
 from blockwright.model.edits.enforcing.senders import Senders
 from blockwright.model.edits.wires import same
 from blockwright.model.files.document import Document
@@ -24,8 +24,6 @@ from blockwright.model.project import Project
 
 __all__ = [
     "Integration",
-    "Lead",
-    "Part",
     "Placed",
     "Rewiring",
     "actions_at",
