@@ -13,6 +13,7 @@ from blockwright.engine.flatten import Flat
 from blockwright.engine.lowering.terms import Terms
 from blockwright.engine.subject import Subject, subject_of
 from blockwright.model.codes import ignored_by
+from blockwright.model.contracts import SUFFIX as CONTRACT_SUFFIX
 from blockwright.model.diagnostics import Diagnostic, InputError
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
@@ -198,7 +199,7 @@ class Studies:
         self.update_libraries()
 
     def in_project(self) -> list[TextDocument]:
-        """Every study that a rename or a search must see: the open ones, and those beside the project's files."""
+        """Every study that an edit must see: the open ones, and those beside the project's files."""
         texts = [each for each in self._workspace.documents if isinstance(each, TextDocument)]
         for path in self.files():
             with suppress(InputError):
@@ -206,6 +207,15 @@ class Studies:
                 parsed(text)
                 texts.append(text)
         return [text for text in dict.fromkeys(texts) if is_study_file(text.path)]
+
+    def with_contracts(self) -> list[TextDocument]:
+        """Those studies and the project's contracts, open or not: all texts that can name a part of a model."""
+        opened = (each for each in self._workspace.documents if isinstance(each, TextDocument))
+        contracts = [each for each in opened if each.path and each.path.suffix.lower() == CONTRACT_SUFFIX]
+        for path in self._workspace.project.contracts():
+            with suppress(InputError):
+                contracts.append(self._read(path))
+        return [*self.in_project(), *dict.fromkeys(contracts)]
 
     def files(self, suffixes: Collection[str] = (STUDY_SUFFIX,)) -> list[Path]:
         """The studies, or other texts, in and above the folders of the project's models."""

@@ -208,7 +208,7 @@ class Workspace(QObject):
             raise refusal("read-only", f"{locked.title} is built in.", "Use Duplicate Type to get a copy to change.")
 
     def rename(self, document: Document, element: Element, name: str) -> str:
-        """Renames in every file and study of the project, or returns why not. In a large one, that follows later."""
+        """Renames in every file of the project, or returns why not. In a large one, that follows later."""
         try:
             return self.uses.rename(document, element, name)
         except InputError as error:

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 
 from blockwright.editor.background.mirror import Mirror, Place, Snapshot, nodes_of, place_of
 from blockwright.editor.runner import Task
-from blockwright.editor.studies import is_study_file
 from blockwright.model.diagnostics import InputError
 from blockwright.model.edits.edit import Edit
 from blockwright.model.edits.hits import Hit, find_usages
@@ -38,7 +37,7 @@ class Uses:
         workspace = self._workspace
         if workspace.outweighs(_LIGHT):
             return self._search(f"Finding usages of {name_of(element)}", document, element, done)
-        done(find_usages(workspace.project, document, element, workspace.studies.in_project()))
+        done(find_usages(workspace.project, document, element, workspace.studies.with_contracts()))
         return None
 
     def rename(self, document: Document, element: Element, name: str) -> str:
@@ -46,7 +45,7 @@ class Uses:
         workspace, project = self._workspace, self._workspace.project
         twins = check_rename(project, document, element, name.strip())
         if not twins or is_private(document, element) or not workspace.outweighs(_LIGHT):
-            return self._apply(rename(project, document, element, name, workspace.studies.in_project()))
+            return self._apply(rename(project, document, element, name, workspace.studies.with_contracts()))
 
         def finish(hits: list[Hit]) -> None:
             paths = [hit.document.path for hit in hits if isinstance(hit.document, Document) and hit.document.path]
@@ -64,7 +63,7 @@ class Uses:
         opened = [each for each in workspace.own_documents if isinstance(each, Document)]
         unopened = (each for each in map(workspace.project.load, dict.fromkeys(users)) if each not in opened)
         among = chain(opened, unopened)  # read as part of the edit, which a file that is gone by now makes refuse
-        return rename(workspace.project, document, element, name, workspace.studies.in_project(), among)
+        return rename(workspace.project, document, element, name, workspace.studies.with_contracts(), among)
 
     def _apply(self, edit: Edit) -> str:
         reason = self._workspace.attempt(edit)
@@ -74,7 +73,7 @@ class Uses:
 
     def _search(self, title: str, document: Document, element: Element, done: Callable[[list[Hit]], object]) -> Task:
         workspace = self._workspace
-        originals: list[Stored] = list(dict.fromkeys([*workspace.own_documents, *workspace.studies.in_project()]))
+        originals: list[Stored] = list(dict.fromkeys([*workspace.own_documents, *workspace.studies.with_contracts()]))
         snapshot = Snapshot.of(workspace.project, originals)
         address = nodes_of(document).index(document.current(element).node)
         work = partial(_find_in_mirror, snapshot, place_of(document, originals), address, originals)
@@ -86,8 +85,8 @@ def _find_in_mirror(snapshot: Snapshot, place: Place, address: int, originals: l
     document = mirror.model(place)
     element = document.element(nodes_of(document)[address])
     assert element is not None
-    studies = [each for each in mirror.documents if isinstance(each, TextDocument) and is_study_file(each.path)]
-    hits = find_usages(mirror.project, document, element, studies, _models(mirror, task))
+    texts = [each for each in mirror.documents if isinstance(each, TextDocument)]
+    hits = find_usages(mirror.project, document, element, texts, _models(mirror, task))
     # One with no file yet cannot be found again by its path.
     homeless = {copy: own for copy, own in zip(mirror.documents, originals, strict=True) if copy.path is None}
     return [replace(hit, document=homeless.get(hit.document, hit.document)) for hit in hits]

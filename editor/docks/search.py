@@ -87,7 +87,7 @@ class Search(QWidget):
         if not text:
             return
         at_hand = [each for each in workspace.documents if not workspace.studies.is_blank(each)]
-        hits = search(list(dict.fromkeys([*at_hand, *workspace.studies.in_project()])), text)
+        hits = search(list(dict.fromkeys([*at_hand, *workspace.studies.with_contracts()])), text)
         opened = {document.path for document in at_hand}
         others = [path for path in workspace.project.files() if path not in opened]
         self._task = self._window.runner.start(

@@ -36,7 +36,7 @@ def ask_rename(window: Window, document: Document, element: Element | None = Non
     """With no element, it is the type itself."""
     renamed = element or document.content
     title = f"Rename {look_of(renamed).noun.lower()} {name_of(renamed)}"
-    hint = "Wires, code, WITH lists, other files and studies follow. One Undo takes it all back."
+    hint = "Wires, code, WITH lists, other files, studies and contracts follow. One Undo takes it all back."
     dialogs.ask_text(
         window, title, hint, name_of(renamed), "Rename", partial(window.workspace.rename, document, renamed)
     )

@@ -56,7 +56,12 @@ class Action(Scope):
     @property
     def declaration(self) -> str:
         data = ", ".join(f"{name}: {datatype}" for name, datatype in self.data.items())
-        text = f"action {self.name}{data and f'({data})'}{self.sender and f' from {self.sender}'}"
+        return f"action {self.name}{data and f'({data})'}{self.origin}"
+
+    @property
+    def origin(self) -> str:
+        """The `from` and the `as` of its declaration, as far as they are needed."""
+        text = self.sender and f" from {self.sender}"
         pins = list(map(self.pin, self.data))
         if pins != list(self.data):
             return f"{text} as {self.event}({', '.join(pins)})"

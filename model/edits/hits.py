@@ -36,15 +36,16 @@ def find_usages(
     project: Project,
     document: Document,
     element: e.Element,
-    studies: Iterable[TextDocument] = (),
+    texts: Iterable[TextDocument] = (),
     among: Iterable[Document] | None = None,
 ) -> list[Hit]:
     element = document.current(element)
     if not name_of(element):
         return []
-    uses = uses_of(project, document, twins_of(document, element), studies, among)
+    uses = uses_of(project, document, twins_of(document, element), texts, among)
     hits = [_model_hit(mention) for mention in uses.in_models]
-    return hits + [_text_hit(study, span) for study, spans in uses.in_studies.items() for span in spans]
+    hits += (_text_hit(study, span) for study, spans in uses.in_studies.items() for span in spans)
+    return hits + [_text_hit(text, use.action.span) for text, own in uses.in_contracts.items() for use in own]
 
 
 def search(documents: Iterable[Stored], text: str) -> list[Hit]:

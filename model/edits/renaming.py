@@ -12,6 +12,7 @@ from blockwright.model import elements as e
 from blockwright.model.diagnostics import Span
 from blockwright.model.edits import charts, texts
 from blockwright.model.edits.change import Change, edit, project_edit
+from blockwright.model.edits.contract_mentions import following
 from blockwright.model.edits.edit import Log
 from blockwright.model.edits.interfaces import check_not_keyword, declared_names
 from blockwright.model.edits.lookup import Lookup
@@ -19,7 +20,7 @@ from blockwright.model.edits.mentions import CODE, Mention, MentionFinder
 from blockwright.model.edits.networks import names_in
 from blockwright.model.edits.scanning import local_names
 from blockwright.model.edits.systems import top_names
-from blockwright.model.edits.usages import name_of, twins_of, uses_of
+from blockwright.model.edits.usages import Uses, name_of, twins_of, uses_of
 from blockwright.model.edits.wires import same
 from blockwright.model.files.document import Document
 from blockwright.model.files.names import check_name
@@ -50,12 +51,13 @@ def rename(
     change: Change,
     element: e.Element,
     name: str,
-    studies: Iterable[TextDocument] = (),
+    text_files: Iterable[TextDocument] = (),
     among: Iterable[Document] | None = None,
 ) -> None:
-    """Wires, WITH, code, mappings, other files and the studies follow. Comments and strings are left alone.
+    """Wires, WITH, code, mappings, other files, studies and contracts follow. Comments and strings are left alone.
 
-    `among` saves reading the whole project, for a caller that knows which models use the element.
+    `text_files` are the studies and the contracts. `among` saves reading the whole project, for a caller that knows
+    which models use the element.
     """
     document, name = change.document, name.strip()
     if not (twins := check_rename(project, document, element, name)):
@@ -63,8 +65,9 @@ def rename(
     element, old = twins[0], name_of(twins[0])
     if isinstance(element, e.State) and charts.states_of(change)[0].node is element.node:
         change.run(charts.set_initial(document, element))  # it may have been initial by its name alone
-    uses = uses_of(project, document, twins, studies, among)
+    uses = uses_of(project, document, twins, text_files, among)
     rivals = _rivals(project, document, twins, uses.in_models, name)
+    _follow_in_contracts(change, uses, name)
     places: dict[tuple[Node, str], list[Mention]] = {}
     for mention in uses.in_models:
         places.setdefault((mention.node, mention.attribute), []).append(mention)
@@ -162,6 +165,20 @@ def _neighbours(document: Document, element: e.Element) -> list[str]:
         case e.BlockType() if element.node.tag == "Algorithm":
             return [routine.name for routine in (*parent.algorithms, *parent.methods)]
     return [] if parent is None else declared_names(parent)
+
+
+def _follow_in_contracts(change: Change, uses: Uses, name: str) -> None:
+    """An enforcer's copy of its contract follows too, or it would count as made from an earlier version."""
+    written = {text: following(text.text, own, name) for text, own in uses.in_contracts.items()}
+    carried = [
+        (block, node, following(node.get("Description", ""), own, name))
+        for block, own in uses.in_enforcers.items()
+        for node in block.root.findall("Identification")[:1]
+    ]
+    for contract, text in written.items():
+        texts.write(change.log, contract, text)
+    for block, node, text in carried:
+        change.on(block).set(node, "Description", text)
 
 
 def _rewrite(change: Change, mentions: list[Mention], old: str, new: str) -> None:

@@ -1,4 +1,4 @@
-"""Finding where something is used, in a project's models and studies."""
+"""Finding where something is used, in a project's models, studies and contracts."""
 
 from __future__ import annotations
 
@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from itertools import chain
 
 from blockwright.model import elements as e
+from blockwright.model.contracts import SUFFIX as CONTRACT_SUFFIX
 from blockwright.model.diagnostics import Span
 from blockwright.model.edits import mapped
+from blockwright.model.edits.contract_mentions import ActionUse, ContractFinder
 from blockwright.model.edits.lookup import Lookup
 from blockwright.model.edits.mentions import Mention, MentionFinder
 from blockwright.model.edits.study_mentions import study_mentions
@@ -17,12 +19,15 @@ from blockwright.model.files import tags
 from blockwright.model.files.document import Document
 from blockwright.model.files.text import TextDocument
 from blockwright.model.project import Project
+from blockwright.model.study import SUFFIX as STUDY_SUFFIX
 
 
 @dataclass(frozen=True, slots=True)
 class Uses:
     in_models: list[Mention]
     in_studies: dict[TextDocument, list[Span]]
+    in_contracts: dict[TextDocument, list[ActionUse]]
+    in_enforcers: dict[Document, list[ActionUse]]
 
 
 def name_of(element: e.Element) -> str:
@@ -64,23 +69,26 @@ def uses_of(
     project: Project,
     document: Document,
     elements: list[e.Element],
-    studies: Iterable[TextDocument],
+    texts: Iterable[TextDocument],
     among: Iterable[Document] | None = None,
 ) -> Uses:
-    """Of elements that share one name. `among` stands for the project's models, and is read one at a time."""
+    """Of elements that share one name, in models and in `texts`, which are studies and contracts.
+
+    `among` stands for the project's models, and is read one at a time.
+    """
     lookup, name = Lookup(project), name_of(elements[0])
     nodes = {element.node for element in elements}
     others = () if is_private(document, elements[0]) else project.documents() if among is None else among
     documents = chain([document], (other for other in others if other is not document))
     candidates = (other for other in documents if other.may_mention(name))
     mentions = (mention for other in candidates for mention in MentionFinder(lookup, other, name))
-    return Uses(
-        [mention for mention in mentions if mention.declared.element.node in nodes],
-        {
-            study: [
-                span for span, declared in study_mentions(lookup, study, document) if declared.element.node in nodes
-            ]
-            for study in studies
-            if name.lower() in study.text.lower()
-        },
-    )
+    in_models = [mention for mention in mentions if mention.declared.element.node in nodes]
+    finder = ContractFinder(lookup, [document, *(mention.document for mention in in_models)], nodes, name)
+    uses = Uses(in_models, {}, {}, finder.in_enforcers())
+    for text in (text for text in texts if name.lower() in text.text.lower()):
+        if text.path and text.path.suffix.lower() == CONTRACT_SUFFIX:
+            uses.in_contracts[text] = finder.in_file(text)
+        elif text.path is None or text.path.suffix.lower() == STUDY_SUFFIX:
+            found = study_mentions(lookup, text, document)
+            uses.in_studies[text] = [span for span, declared in found if declared.element.node in nodes]
+    return uses

@@ -14,6 +14,11 @@ from blockwright.model.project.wiring import Wiring
 
 def hiding(plant: Plant, action: Action) -> list[Block]:
     """The typed subapplications that hold a block, at any depth, which could be the action's sender."""
+    return list(dict.fromkeys(block for block, _ in hidden_senders(plant, action)))
+
+
+def hidden_senders(plant: Plant, action: Action) -> list[tuple[Block, str]]:
+    """Each with the full path of such a block."""
 
     def senders(wiring: Wiring, name: str, path: str) -> Iterator[str]:
         is_open = wiring.faces[name].kind is BlockKind.SUBAPPLICATION and path.count(".") < MAX_NESTING
@@ -25,10 +30,11 @@ def hiding(plant: Plant, action: Action) -> list[Block]:
 
     ending = f".{action.sender}".lower() if action.sender else ""
     return [
-        block
+        (block, path)
         for block, instance in plant.instances.items()
         if instance.type_name and (wiring := plant.wiring(block.network)).instances.get(block.name) is not None
-        if any(f".{path}".lower().endswith(ending) for path in senders(wiring, block.name, block.path))
+        for path in senders(wiring, block.name, block.path)
+        if f".{path}".lower().endswith(ending)
     ]
 
 

@@ -18,19 +18,24 @@ from blockwright.model.project.namespace import Found
 
 def contracts_in(project: Project, found: Found | None) -> tuple[Contract, ...]:
     """Those that a type enforces: none, unless it is an enforcer or a composite of nothing else."""
+    return tuple(filter(None, (contract_in(each.definition) for each in carriers_in(project, found))))
+
+
+def carriers_in(project: Project, found: Found | None) -> list[Found]:
+    """The basic blocks that carry those contracts."""
     if found is None or not isinstance(definition := found.definition, BlockType):
-        return ()
-    if contract := contract_in(definition):
-        return (contract,)
-    contracts = []
+        return []
+    if contract_in(definition):
+        return [found]
+    carriers = []
     for instance in (
         definition.network.instances if definition.network and definition.kind is BlockKind.COMPOSITE else ()
     ):
         inner = project.find(instance.type_name, found.document)
-        if inner is None or not (contract := contract_in(inner.definition)):
-            return ()
-        contracts.append(contract)
-    return tuple(contracts)
+        if inner is None or not contract_in(inner.definition):
+            return []
+        carriers.append(inner)
+    return carriers
 
 
 def is_enforcer(face: Face) -> bool:

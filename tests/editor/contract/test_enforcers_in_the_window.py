@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QLabel
 from blockwright.editor.contract.feature import Contracts
 from blockwright.editor.contract.view import ContractView
 from blockwright.editor.debugger.feature import debugger_of
+from blockwright.editor.docks.search import Search
 from blockwright.engine.subject import load
 from blockwright.model.contracts import parse_contract
 from blockwright.model.contracts.pins import contract_in
@@ -329,3 +330,25 @@ def test_a_renamed_enforcer_is_proved_under_its_new_name(window, enforced, tmp_p
     press_keys("Ctrl+Shift+I")
     assert verdicts(window, qtbot)["soundness"] == "proved"
     assert tree_items(window.findChild(Contracts).proofs.list)[0].text(0) == "Keep is sound"
+
+
+def test_a_contract_and_its_enforcer_follow_a_renamed_sender_and_are_saved_with_it(window, enforced, tmp_path):
+    press_keys("Ctrl+S")
+    files = snapshot(tmp_path)
+    assert not window.workspace.rename(enforced.document, enforced.network.instances[0], "probe")
+    press_keys("Ctrl+S")
+    assert (tmp_path / "Hold.contract").read_text(encoding="utf-8") == HOLD.replace("sensor", "probe")
+    trigger(window, "Replace Enforcer")
+    assert changes(dialog(window))[-1] == "Nothing changes: the enforcer is up to date."
+    answer(window, "Cancel")
+    press_keys("Ctrl+Z")
+    press_keys("Ctrl+S")
+    assert snapshot(tmp_path) == files
+
+
+def test_a_search_reads_contracts_that_are_not_open(window, plant, qtbot):
+    press_keys("Ctrl+Shift+F")
+    type_text("buffer\n")
+    found = window.findChild(Search).list
+    qtbot.waitUntil(lambda: not window.runner.tasks)
+    assert [it.text(0) for it in tree_items(found)] == ["Hold.contract", "shut -> shut buffer EO"]
