@@ -133,12 +133,14 @@ class Surface(QGraphicsView):
 
 def _draw_dots(painter: QPainter, area: QRectF, step: float, color: QColor) -> None:
     columns = range(math.floor(area.left() / step), math.ceil(area.right() / step) + 1)
-    row = QPolygonF([QPointF(column * step, 0) for column in columns])
+    view = painter.worldTransform()  # a dot that falls between two pixels would be drawn as a dash
+    row = QPolygonF([QPointF(round(column * step * view.m11() + view.dx()), 0) for column in columns])
     dot = hairline(color)
     dot.setWidth(2)
     painter.save()
+    painter.setWorldTransform(QTransform())
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.setPen(dot)
     for index in range(math.floor(area.top() / step), math.ceil(area.bottom() / step) + 1):
-        painter.drawPoints(row.translated(0, index * step))
+        painter.drawPoints(row.translated(0, round(index * step * view.m22() + view.dy())))
     painter.restore()

@@ -160,7 +160,7 @@ class Checker(QObject):
             self.refused.emit(error)
             return
         self._stop = stop = Event()
-        ledger, engine, limits = self.ledger, self.engine, self.limits
+        ledger, engine, limits, own_name = self.ledger, self.engine, self.limits, self.model.content.name
 
         def work(task: Task) -> Mapping[Semantics, Report]:
             from blockwright.analysis.check import check, check_each_model  # numpy is slow to import
@@ -170,7 +170,7 @@ class Checker(QObject):
             return check_each_model(*arguments) if everywhere else {subject.semantics: check(*arguments)}
 
         def take(reports: Mapping[Semantics, Report]) -> None:
-            _record(ledger, subject, reports)
+            _record(ledger, subject, reports, "" if subject.name == own_name else f" {subject.name}")
             self.changed.emit()
             self.decided.emit(not properties)
 
@@ -196,7 +196,8 @@ class Checker(QObject):
         self.changed.emit()
 
 
-def _record(ledger: Ledger, subject: Subject, reports: Mapping[Semantics, Report]) -> None:
+def _record(ledger: Ledger, subject: Subject, reports: Mapping[Semantics, Report], root: str) -> None:
+    """The `root` is named where it is not the whole model, since another part may be on show."""
     own = reports[subject.semantics]
     if own.verdicts[0].title:
         ledger.health = {}
@@ -207,7 +208,7 @@ def _record(ledger: Ledger, subject: Subject, reports: Mapping[Semantics, Report
             book.setdefault(verdict.property, {})[model] = Finding(verdict, under)
     counted = ", ".join(_counts(model, report) for model, report in reports.items())
     remarks = (*subject.remarks, *subject.left_out, *own.remarks)
-    ledger.summary, ledger.subject = " ".join((f"Checked under {counted}.", *remarks)), subject
+    ledger.summary, ledger.subject = " ".join((f"Checked{root} under {counted}.", *remarks)), subject
 
 
 def _counts(model: Semantics, report: Report) -> str:

@@ -69,6 +69,8 @@ class Preview(dialogs.FormDialog):
         self.name.setAccessibleName(self.name.placeholderText())
         self.changes = QListWidget()
         self.changes.setWordWrap(True)
+        # Qt measures a text that wraps as if there were no padding at its sides, and would then cut it short.
+        self.changes.setStyleSheet("QListView::item { padding: 3px 0; }")
         self.changes.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.changes.setAccessibleName("Changes")
         self.changes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -188,6 +190,7 @@ def _network_scene(project: Project, trail: Trail, other: Trail | None = None) -
     document = trail.end.document
     assert isinstance(document, Document)
     scene = NetworkScene(project, document, _network(trail), theme.colors)
+    scene.has_handles = False
     if other:
         shared = _parts(_network(other))
         own = (element for key, element in _parts(_network(trail)).items() if key not in shared)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QSplitter, QWidget
 
 from blockwright.editor.contract.placing import Wish, rehearsal
 from blockwright.editor.contract.reading import says_the_same
-from blockwright.editor.contract.sites import Site, enforcer_type, running_enforcers, source_of
+from blockwright.editor.contract.sites import Site, enforcer_type, running_enforcers, sites_in, source_of
 from blockwright.editor.debugger.feature import debugger_of
 from blockwright.editor.navigation import Target, Trail
 from blockwright.editor.runner import Task
@@ -24,10 +24,11 @@ from blockwright.engine.subject import Subject, subject_of
 from blockwright.exporters.enforcer import Enforcer
 from blockwright.model.contracts import Contract, parse_contract
 from blockwright.model.diagnostics import InputError, refusal
+from blockwright.model.edits.wires import within
 from blockwright.model.files.document import Document
 from blockwright.model.files.stored import Stored
 from blockwright.model.files.text import TextDocument
-from blockwright.model.study import Semantics
+from blockwright.model.study import Semantics, Study
 
 if TYPE_CHECKING:
     from blockwright.analysis.enforcement import Proof, Proofs
@@ -44,6 +45,7 @@ Provable = TextDocument | Site  # a contract on its own, or a model with the enf
 
 @dataclass(frozen=True, slots=True)
 class _Question:
+    title: str  # what is proved, which the study's root can make less than what is on show
     contracts: tuple[Contract, ...]
     semantics: Semantics | None
     application: Subject | None = None
@@ -104,7 +106,7 @@ class ProofsPanel(QWidget):
         except InputError as error:
             self._window.report("Nothing can be proved yet", error)
             return
-        self._target, self._asked, self._proofs, self._summary = target, question, (), ""
+        self._target, self._asked, self._proofs, self._summary = target, question, (), question.title
         self._task = self._window.runner.start("Proving", partial(_decide, question), self._take)
         self._task.finished.connect(self._retire)
         self._window.show_dock(self.dock)
@@ -117,28 +119,30 @@ class ProofsPanel(QWidget):
     def _question(self, target: Provable) -> _Question:
         chosen = Semantics(self.semantics.currentText()) if self.semantics.currentIndex() else None
         if isinstance(target, TextDocument):
-            return _Question((parse_contract(target.text, target.path),), chosen)
+            return _Question(f"{target.title} on its own", (parse_contract(target.text, target.path),), chosen)
         workspace, model = self._workspace, target.document
         study = workspace.studies.study(model)
         semantics = chosen or debugger_of(self._window).semantics_of(model)
+        _check_is_run(target, study)
         study = replace(study, root=study.root or target.root, semantics=semantics)
         subject = subject_of(workspace.project, model, study)
+        running = Site(model, subject.name if study.root or subject.name != model.content.name else None)
         contracts = {it.name: it for it in running_enforcers(workspace.project, model, subject).values()}
         if not contracts:
-            raise refusal("no-enforcer", f"{target} holds no enforcer.", "Use Contract › Put Enforcer In first.")
+            raise refusal("no-enforcer", f"{running} holds no enforcer.", "Use Contract › Put Enforcer In first.")
         before = None
         with suppress(InputError):  # one that was wired by hand may not come out
             if placed := tuple(each.path for each in target.enforcers(workspace.project)):
                 bare = rehearsal(workspace, target, Wish(replacing=placed))
                 before = subject_of(bare.project, bare.site.document, study)
-        return _Question(tuple(contracts.values()), semantics, subject, before)
+        return _Question(str(running), tuple(contracts.values()), semantics, subject, before)
 
     def _retire(self) -> None:
         self._task = None
         self._show()
 
     def _take(self, found: Proofs) -> None:
-        self._proofs, self._summary = found.proofs, f", under {found.semantics}"
+        self._proofs, self._summary = found.proofs, f"{self._summary}, under {found.semantics}"
         self._show()
         looks = [(row, _look_of(row.value)) for row in self.list.rows() if row.value]
         if doubtful := [(row, look) for row, look in looks if look != _VERDICTS[True]]:
@@ -174,8 +178,7 @@ class ProofsPanel(QWidget):
 
     def _show(self) -> None:
         target, chosen = self._target, self.list.value(self.list.currentItem())
-        name = f"{target.title} on its own" if isinstance(target, TextDocument) else str(target or "")
-        self.title.setText(name + self._summary)
+        self.title.setText(self._summary)
         self._again.setEnabled(target is not None)
         self._empty.setText("Proving…" if self._task else "Contract › Prove decides whether an enforcer is right.")
         self.list.clear()
@@ -229,6 +232,14 @@ class ProofsPanel(QWidget):
             self._blocks[contract.text] = Document.from_bytes(Enforcer(contract).xml())
         workspace.go(Target(Trail.at(self._blocks[contract.text])))
         return self._blocks[contract.text]
+
+
+def _check_is_run(target: Site, study: Study) -> None:
+    """Another application's verdicts would be taken for this one's."""
+    others = [site.root for site in sites_in(target.document) if site.root and target.root and site != target]
+    if study.root and any(within(study.root, other) for other in others):
+        message = f"The study runs {study.root}, so a proof would say nothing about {target.root}."
+        raise refusal("no-enforcer", message, f"In the Study view, set the root to {target.root} or clear it.")
 
 
 def _look_of(proof: Proof) -> tuple[str, str, str]:

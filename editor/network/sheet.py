@@ -14,6 +14,7 @@ class Sheet(Diagram):
     def __init__(self, colors: Colors) -> None:
         super().__init__(colors)
         self.verdict: Callable[[Port], Diagnostic | None] | None = None
+        self.has_handles = True  # on selected wires; not where a selection only points something out
 
     def light_pins(self, verdict: Callable[[Port], Diagnostic | None] | None) -> None:
         """Ring the pins that a wire may go to and dim the others. Only pins in view are asked about."""

@@ -135,13 +135,13 @@ class WireItem(Part, QGraphicsItem):
         if detail(painter) < READABLE:
             painter.strokePath(self.curve, hairline(faded(color, 0.7)))
         elif self.path:
-            self._paint_line(painter, color, selected)
+            self._paint_line(painter, color, selected and self._sheet.has_handles)
         else:
             self._paint_tags(painter, color)
         if self.problems:
             self.paint_problems(painter, self.middle(), colors)
 
-    def _paint_line(self, painter: QPainter, color: QColor, selected: bool) -> None:
+    def _paint_line(self, painter: QPainter, color: QColor, with_handles: bool) -> None:
         colors = self._sheet.colors
         paint_line(painter, self.curve, self.figure.kind, color, colors)
         if self._junctions:
@@ -149,7 +149,7 @@ class WireItem(Part, QGraphicsItem):
             painter.setBrush(color)
             for x, y in self._junctions:
                 painter.drawEllipse(QPointF(x, y), 3, 3)
-        if selected:
+        if with_handles:
             painter.setPen(pen(colors.selection, 1.3))
             painter.setBrush(colors.panel)
             for port in (self.source, self.destination):

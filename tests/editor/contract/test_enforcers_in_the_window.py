@@ -1,11 +1,15 @@
 import pytest
 from PySide6.QtCore import QPoint, QPointF
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QListWidgetItem
 
+from blockwright.editor.checking.checker import Checker
 from blockwright.editor.contract.feature import Contracts
+from blockwright.editor.contract.placing import Wish, placing_in
+from blockwright.editor.contract.sites import Site
 from blockwright.editor.contract.view import ContractView
 from blockwright.editor.debugger.feature import debugger_of
 from blockwright.editor.docks.search import Search
+from blockwright.editor.navigation import Target, Trail, follow
 from blockwright.engine.subject import load
 from blockwright.model.contracts import parse_contract
 from blockwright.model.contracts.pins import contract_in
@@ -33,7 +37,7 @@ from support.editor import (
     trigger,
     type_text,
 )
-from support.models import composite
+from support.models import composite, network, study
 from support.networks import middle, output
 
 SHUT = "contract Shut\naction EO from door\ninitial s\ns -> s discard EO\n"
@@ -352,3 +356,70 @@ def test_a_search_reads_contracts_that_are_not_open(window, plant, qtbot):
     found = window.findChild(Search).list
     qtbot.waitUntil(lambda: not window.runner.tasks)
     assert [it.text(0) for it in tree_items(found)] == ["Hold.contract", "shut -> shut buffer EO"]
+
+
+@pytest.fixture
+def two_applications(window, tmp_path):
+    """The study runs `App`, whose enforcer is harmless. That of `Spare`, which is on show, stops it."""
+    blocks, wires = ["clock: E_CYCLE DT=T#1s", "lamp: E_T_FF", "boot: E_RESTART"], ["clock.EO -> lamp.CLK"]
+    inside = f"<SubAppNetwork>{network(blocks, [*wires, 'boot.COLD -> clock.START'])}</SubAppNetwork>"
+    both = "".join(f'<Application Name="{name}">{inside}</Application>' for name in ("App", "Spare"))
+    (path := tmp_path / "Plant.sys").write_text(f'<System Name="Plant">{both}</System>', encoding="utf-8")
+    study(path, 'root = "App"')
+    workspace, document = window.workspace, open_page(window, path).document
+    for root, verb in (("App", "forward"), ("Spare", "discard")):
+        contract = parse_contract(f"contract In{root}\naction EO from clock\ninitial s\ns -> s {verb} EO\n")
+        assert workspace.apply(placing_in(workspace, Site(document, root), Wish((contract,))).edit())
+    workspace.go(Target(follow(workspace.project, document, ["Spare"])))
+    return document
+
+
+def test_one_application_is_not_proved_in_the_name_of_another(window, two_applications, qtbot):
+    press_keys("Ctrl+Shift+I")
+    assert "The study runs App" in dialog(window).detail
+    answer(window, "OK")
+    window.workspace.apply(texts.set_key(window.workspace.studies.text(two_applications), ["root"], "Spare"))
+    press_keys("Ctrl+Shift+I")
+    assert verdicts(window, qtbot)["progress"] == "fails"
+
+
+def test_verdicts_are_headed_by_the_study_s_root(window, two_applications, qtbot):
+    window.workspace.go(Target(Trail.at(two_applications)))
+    press_keys("Ctrl+Shift+I")
+    assert verdicts(window, qtbot)["progress"] == "proved"
+    assert window.findChild(Contracts).proofs.title.text() == "Plant.sys › App, under event"
+
+
+def test_the_properties_panel_names_the_application_that_it_checked(window, two_applications, qtbot):
+    checker = window.findChild(Checker)
+    checker.check(["AG EF lamp.Q"])
+    qtbot.waitUntil(lambda: not checker.busy)
+    assert checker.ledger.summary.startswith("Checked App under event")
+
+
+def test_no_change_in_the_preview_is_cut_short(window, plant):
+    """Among lines of every length, some only just fit the room that they are measured in."""
+    press_keys("Ctrl+I")
+    listed = dialog(window).changes
+    mark = listed.item(listed.count() - 1).icon()
+
+    def picture(text):
+        listed.clear()
+        QListWidgetItem(mark, text, listed)
+        listed.doItemsLayout()
+        return listed.viewport().grab().toImage()
+
+    for length in range(50, 100):
+        assert picture(f"{'i ' * (length // 2)}{'i' * (length % 2)} 11") != picture(
+            f"{'i ' * (length // 2)}{'i' * (length % 2)} 12"
+        ), length
+    answer(window, "Cancel")
+
+
+def test_the_wires_that_the_preview_points_out_have_no_handles(window, plant):
+    press_keys("Ctrl+I")
+    canvas = dialog(window).pictures.widget(0)
+    shown = canvas.viewport().grab().toImage()
+    canvas.scene().has_handles = True
+    assert canvas.viewport().grab().toImage() != shown
+    answer(window, "Cancel")

@@ -201,3 +201,14 @@ def test_blocks_keep_their_names_when_they_are_too_small_for_text(view):
     assert min(shades) < view.scene.colors.block_border.lightness()
     view.canvas.zoom_to(0.02)
     assert len(view.canvas.captions()) < 3
+
+
+@pytest.mark.parametrize("zoom", [1.0, 2.0])
+def test_the_dots_of_the_grid_are_square(view, zoom):
+    canvas = view.canvas
+    canvas.zoom_to(zoom)
+    canvas.centerOn(QPointF(9000, 9000))
+    image, grid = canvas.viewport().grab().toImage(), view.scene.colors.grid.rgb()
+    inked = {(x, y) for x in range(100, 300) for y in range(20, 120) if image.pixel(x, y) == grid}
+    assert inked
+    assert not [(x, y) for x, y in inked if (x + 2, y) in inked or (x, y + 2) in inked]
