@@ -3,8 +3,8 @@
 from collections import Counter
 
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtWidgets import QLineEdit, QToolButton
 
 from blockwright.editor.dialogs import ask_text
 from blockwright.editor.theme import DARK, LIGHT, icon, theme
@@ -109,3 +109,18 @@ def test_a_refusal_squashes_no_field_and_goes_with_the_next_key(window):
     assert field.height() >= field.sizeHint().height()
     press_keys("A")
     assert not form.refusal.text()
+
+
+@pytest.mark.parametrize("name", ["Light Theme", "Dark Theme"])
+def test_the_button_for_tools_that_do_not_fit_can_be_seen(qtbot, window, boiler, name):
+    open_page(window, boiler / "Controller.fbt")
+    trigger(window, name)
+    window.setFixedSize(760, 600)
+    qtbot.wait(1)
+    buttons = [each for each in window.findChildren(QToolButton, "qt_toolbar_ext_button") if each.isVisible()]
+    assert buttons
+    for button in buttons:
+        image = window.grab(QRect(button.mapTo(window, QPoint()), button.size())).toImage()
+        shades = [image.pixelColor(x, y).lightness() for x in range(image.width()) for y in range(image.height())]
+        paper = Counter(shades).most_common(1)[0][0]
+        assert sum(abs(shade - paper) > 50 for shade in shades) >= 8
