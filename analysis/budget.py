@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 MEGABYTE = 1 << 20
 CANCELLED = "The check was cancelled."
 OUT_OF_MEMORY = "The computer's memory ran out."
 _REPORT_EVERY = 0.1  # seconds
+_GRACE = 0.3  # seconds in which a run is traced whatever happens, so that what is decided is kept
+_OVERTIME = 0.1  # of the time limit; so long may the run take that was found at the last moment
+_BYTES_A_STEP, _BYTES_A_VALUE = 800, 8  # of a trace
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +41,10 @@ class Progress:
 
 class Stopped(Exception):
     """A limit was reached, or the user cancelled. The message is a sentence that says which."""
+
+
+class TooLong(Stopped):
+    """A run was found, but a limit was reached in tracing it."""
 
 
 class Budget:
@@ -79,3 +89,22 @@ class Budget:
             raise Stopped(f"The limit of {self.limits.states:,} states was reached.")
         if memory > self.limits.memory:
             raise Stopped(f"The limit of {self.limits.memory // MEGABYTE:,} MB of memory was reached.")
+
+    def tracing(self, steps: Iterable[Item], variables: int) -> Iterator[Item]:
+        """Passes on the steps of a run that was found, and raises `Stopped` if it is too long to trace.
+
+        It has the time of the whole check, not of this attempt: a run may be far slower to trace than to find.
+        """
+        limits, began = self.limits, self.limits.clock()
+        whole = self.share(1)
+        whole._deadline = max(self._began + limits.seconds, began + _OVERTIME * limits.seconds)
+        for number, step in enumerate(steps):
+            memory = number * (_BYTES_A_STEP + _BYTES_A_VALUE * variables)
+            if memory > limits.memory or limits.clock() > began + _GRACE:
+                try:
+                    whole.poll("trace", f"{number:,} steps", memory=memory)
+                except Stopped as stop:
+                    if str(stop) == CANCELLED:
+                        raise
+                    raise TooLong(f"A run that may decide it was found, but it is too long to trace. {stop}") from None
+            yield step

@@ -158,7 +158,7 @@ class _Round:
         answers |= self._ask_outside(outside, engine, budget)
         if self._system.claims and any(answer.bounded for answer, _ in answers.values()):
             self._ask_built_in([leaves_range], [], EngineName.AUTO, budget)
-        referee = Referee(self._subject, self._system)
+        referee = Referee(self._subject, self._system, budget)
         verdicts = {each.text: referee.verdict(each, *answers[each.text]) for each in self.asked}
         if self._system.approximations:
             doubtful = [each for each in self.asked if each.formula in own and verdicts[each.text].result is None]
@@ -175,7 +175,7 @@ class _Round:
         exact = lower(self._subject, Purpose.CONFIRM)
         inquiry = Inquiry(exact, [each.formula for each in asked], self._subject.study.fairness, len(asked))
         inquiry.run(engine, budget.share(0.5, _SECOND_TRY))
-        referee = Referee(self._subject, exact)
+        referee = Referee(self._subject, exact, budget)
         found = (
             referee.verdict(each, replace(answer, approximations=self._system.approximations), name)
             for each, answer, name in zip(asked, inquiry.answers, inquiry.engines, strict=True)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
+from blockwright.analysis.budget import Budget, Stopped
 from blockwright.analysis.evidence import extend, is_fair, shows
 from blockwright.analysis.existential import existential, one_run_shows
 from blockwright.analysis.verdicts import Answer, Run, Trace, Verdict
@@ -73,7 +74,8 @@ def survives_bounds(asked: Property, verdict: Verdict) -> bool:
 class Referee:
     """Turns the answers for one system into verdicts."""
 
-    def __init__(self, subject: Subject, system: System) -> None:
+    def __init__(self, subject: Subject, system: System, budget: Budget | None = None) -> None:
+        self._budget = budget
         self._subject = subject
         self._system = system
 
@@ -90,7 +92,7 @@ class Referee:
             return Verdict(asked.text, None, engine, reason=answer.reason)
         try:
             trace = self._vouched(asked, answer)
-        except _Doubt as doubt:
+        except (_Doubt, Stopped) as doubt:
             return Verdict(asked.text, None, engine, reason=str(doubt))
         except InputError as error:
             return Verdict(
@@ -170,14 +172,17 @@ class Referee:
             if self._subject.study.fairness and not is_fair(self._interpreter, steps[loop:]):
                 raise _Doubt("The loop that was found is not fair.")
         if self._system.approximations:
-            times = self._exact.confirms(steps, loop if exactly else None)
+            times = self._exact.confirms(steps, loop if exactly else None, self._traced)
             if times is None:
                 raise _Doubt("The run that was found cannot happen when the timers keep time.")
             steps = [replace(step, time=time) for step, time in zip(steps, times, strict=True)]
         return Trace(self._system, tuple(steps), loop)
 
+    def _traced(self, moves: Iterable[Move | None]) -> Iterable[Move | None]:
+        return self._budget.tracing(moves, len(self._system.variables)) if self._budget else moves
+
     def _extend(self, steps: list[Step], moves: Sequence[Move | None]) -> None:
-        if not extend(self._interpreter, steps, moves):
+        if not extend(self._interpreter, steps, self._traced(moves)):
             raise _Doubt(f"The run that was found does not replay in the simulator, at step {len(steps)}.")
 
     def _closed(self, steps: list[Step], loop: int, claim: Formula) -> int:

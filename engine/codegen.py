@@ -40,6 +40,7 @@ from blockwright.model.diagnostics import refusal
 from blockwright.model.operators import implementation
 
 LOOP_LIMIT = 1_000_000  # rounds of all loops together, in one step
+_ROUNDS_A_STEP = 32  # so many take the interpreter about as long as a step with no loop
 
 # Python refuses source that nests deeper or branches wider than it expects, so such code gets its own function.
 _DEEPEST = 12
@@ -57,6 +58,11 @@ class Context:
     notes: list[Note] = field(default_factory=list)
     incidents: list[Incident] = field(default_factory=list)
     rounds: int = 0
+
+    @property
+    def effort(self) -> int:
+        """What the step cost, in steps with no loop."""
+        return 1 + self.rounds // _ROUNDS_A_STEP
 
     def report(self, code: str, message: str, place: Place | None) -> None:
         """Only the first of its kind at a place, since a loop may run past thousands of indices."""

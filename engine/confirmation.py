@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from blockwright.engine.interpreter import Interpreter
 from blockwright.engine.lowering import Purpose, lower
@@ -11,6 +11,8 @@ from blockwright.engine.simulator import allows
 from blockwright.engine.steps import Move, Step
 from blockwright.engine.subject import Subject
 from blockwright.engine.system import Actor, Role, System
+
+Moves = Iterable[Move | None]
 
 _LAPS = 1000  # a loop that has not come round to the same times by then is not confirmed
 
@@ -25,7 +27,7 @@ class ExactRun:
         self._commands = {command.name: number for number, command in enumerate(self.system.commands)}
         self.steps: list[Step] = [self._interpreter.start()]
 
-    def follow(self, moves: Iterable[Move | None]) -> bool:
+    def follow(self, moves: Moves) -> bool:
         return all(self._make(move) if move else not self._interpreter.enabled(self.steps[-1].state) for move in moves)
 
     def _make(self, move: Move) -> bool:
@@ -43,21 +45,23 @@ class ExactRun:
         status = self._interpreter.position[f"{command.parts[0].name}#timer"]
         return before.state[status] != EXPIRED == self.steps[-1].state[status]
 
-    def confirms(self, steps: Sequence[Step], loop: int | None = None) -> list[int] | None:
+    def confirms(
+        self, steps: Sequence[Step], loop: int | None = None, paced: Callable[[Moves], Moves] = iter
+    ) -> list[int] | None:
         """The time of each of these steps of the loose system, from step 0; None if the run cannot happen.
 
-        The moves after step `loop` must go round for ever.
+        The moves after step `loop` must go round for ever. The moves pass through `paced`, which may raise.
         """
         del self.steps[1:]
         times = [0]
-        for step in steps[1:]:
-            if not (self.follow([step.move]) and self._agrees(step)):
+        for step, move in zip(steps[1:], paced(it.move for it in steps[1:]), strict=True):
+            if not (self.follow([move]) and self._agrees(step)):
                 return None
             times.append(self.steps[-1].time)
         seen = set()
         while loop is not None and self.steps[-1].state not in seen:
             seen.add(self.steps[-1].state)
-            if len(seen) >= _LAPS or not self.follow(step.move for step in steps[loop + 1 :]):
+            if len(seen) >= _LAPS or not self.follow(paced(step.move for step in steps[loop + 1 :])):
                 return None
         return times
 

@@ -37,6 +37,7 @@ class Simulator:
     def __init__(self, system: System, seed: int = 0) -> None:
         self.system = system
         self.seed = seed
+        self.last_effort = 1  # that of the latest step that it took
         self.interpreter = Interpreter(system)
         self._by_actor = {
             actor: [
@@ -147,6 +148,7 @@ class Simulator:
         )
         move = self.interpreter.apply(self.state, move, self._context, partial(self._strikes, rng))
         self.current = self.interpreter.finish(self.current, self.state, self._context, move)
+        self.last_effort = self._context.effort
         self._context, self._before, self._picks, self._decided = Context(), [], {}, {}
         return self.current
 

@@ -6,12 +6,13 @@ where it surely holds, and where it may. On a whole and exact graph they are the
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
 from weakref import proxy
 
 import numpy as np
 
+from blockwright.analysis.budget import Budget
 from blockwright.analysis.existential import needs_run
 from blockwright.analysis.explicit.cycles import Duties, fair_components, fair_cycle
 from blockwright.analysis.explicit.graph import ENDLESS, Graph, Mask, Numbers, Routes
@@ -43,6 +44,7 @@ class Judge:
         self.other: Judge = proxy(self)  # a cycle would keep the graph's arrays until the next collection
         self._kripke = kripke
         self._fairness = fairness
+        self._tracing: Callable[[Iterable[int]], Iterable[int]] = iter
         self._generous = generous
         kripke.graph.afford(1, 0 if edges is None else 8, self)
         self._edges: Numbers | slice = slice(None) if edges is None else np.flatnonzero(edges)
@@ -119,14 +121,15 @@ class Judge:
     def _cycles(self, inside: Mask) -> Numbers:
         return fair_components(self._graph, self._kripke.commands[self._edges], inside, self._duties)
 
-    def run(self, formula: Formula) -> Run | None:
+    def run(self, formula: Formula, budget: Budget) -> Run | None:
         """A shortest run that shows a formula which holds at the start, as far as one run can."""
         edges: list[int] = []
+        self._tracing = partial(budget.tracing, variables=len(self._kripke.system.variables))
         loop = self._show(formula, self._kripke.initial, edges)
         if len(edges) > _LONGEST_RUN and loop is None and _outlasts_bound(formula):
             return None
         numbers = edges if isinstance(self._edges, slice) else self._edges[edges].tolist()
-        return Run(tuple(map(self._kripke.move, numbers)), loop)
+        return Run(tuple(map(self._kripke.move, self._tracing(numbers))), loop)
 
     def _show(self, formula: Formula, node: int, edges: list[int]) -> int | None:
         """Adds the edges from `node` on, and gives the step at which they loop, if they do."""
@@ -149,7 +152,7 @@ class Judge:
         return None
 
     def _follow(self, node: int, way: Iterable[int], edges: list[int]) -> int:
-        for edge in way:
+        for edge in self._tracing(way):
             edges.append(edge)
             node = int(self._graph.targets[edge])
         return node

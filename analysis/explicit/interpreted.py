@@ -37,6 +37,7 @@ _POLL_EVERY = 64  # steps
 _TESTED_AT_ONCE = 4096  # states
 _BYTES_A_STATE = 200  # beside its tuple: its place in the tables, and in the arrays of the searches
 _BYTES_AN_EDGE = 64
+_SHARED = frozenset(range(-5, 257))  # Python has one object for each
 
 
 def _with_notes(system: System, watched: Sequence[Happened]) -> System:
@@ -62,6 +63,15 @@ def _identity(system: System) -> Callable[[State], Hashable]:
     if any(family_of(scalar) is Family.REAL for datatype in types for _, scalar, _ in scalars("", datatype)):
         return lambda state: marshal.dumps(state, 2)  # later versions depend on which objects are shared
     return tuple
+
+
+def _unshared(values: State, first: State) -> int:
+    """The bytes of a tuple, and of those inside it at any depth, that the first state does not have too."""
+    if values is first:
+        return 0
+    pairs = zip(values, first, strict=False) if tuple in map(type, values) else ()
+    inner = (_unshared(new, old) for new, old in pairs if isinstance(new, tuple) and isinstance(old, tuple))
+    return sys.getsizeof(values) + sum(inner)
 
 
 class _Luck:
@@ -111,7 +121,7 @@ class Interpreted:
         self._known_labels: dict[Hashable, int] = {}
         self._offsets, self._targets, self._labels = array("q", [0]), array("i"), array("i")
         self._sampling = bytearray()  # for each state that has its edges, whether they are only some
-        self._steps = 0
+        self._steps = self._polled = 0  # a step with loops counts as many
 
     @property
     def size(self) -> int:
@@ -176,8 +186,8 @@ class Interpreted:
                 if target == len(states):
                     states.append(state)
                 edges[target, label] = None
-                self._steps += 1
-                if not self._steps % _POLL_EVERY or len(states) > budget.limits.states:
+                if self._steps >= self._polled + _POLL_EVERY or len(states) > budget.limits.states:
+                    self._polled = self._steps
                     budget.poll(EngineName.EXPLICIT, f"{len(states):,} states", len(states), self.memory)
         sampling = not all(self.whole[command] for command in enabled)
         for target, label in edges or ([] if sampling else [(source, 1)]):
@@ -202,6 +212,7 @@ class Interpreted:
                 context.notes.clear()
                 context.rounds = 0
                 body(state, context)
+                self._steps += context.effort
                 key = (number, elapsed, *map(id, context.notes))
                 label = self._known_labels.get(key) or self._new_label(key, number, context.notes, elapsed)
                 yield self._settled(state), label, values, luck
@@ -224,9 +235,10 @@ class Interpreted:
     @property
     def memory(self) -> int:
         """An estimate in bytes, from the newest state."""
-        newest = self._states[-1]
-        own = sum(sys.getsizeof(value) for value in newest if not (isinstance(value, int) and -5 <= value <= 256))
-        return self.size * (sys.getsizeof(newest) + own + _BYTES_A_STATE) + len(self._targets) * _BYTES_AN_EDGE
+        newest, first = self._states[-1], self._states[0]
+        own = sum(sys.getsizeof(it) for it in newest if not isinstance(it, tuple) and it not in _SHARED)
+        own += _unshared(newest, first)
+        return self.size * (own + _BYTES_A_STATE) + len(self._targets) * _BYTES_AN_EDGE
 
     def move(self, source: int, target: int, label: int) -> Move | None:
         return self.move_between(self._states[source], self._states[target], self._table[label])

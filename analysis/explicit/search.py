@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from blockwright.analysis.budget import CANCELLED, OUT_OF_MEMORY, Budget, Stopped
+from blockwright.analysis.budget import CANCELLED, OUT_OF_MEMORY, Budget, Stopped, TooLong
 from blockwright.analysis.existential import existential, needs_run, one_run_shows
 from blockwright.analysis.explicit import picks
 from blockwright.analysis.explicit.ctl import Bench
@@ -13,14 +13,16 @@ from blockwright.analysis.explicit.graph import Meter
 from blockwright.analysis.explicit.kripke import Kripke, Snapshot, remembered
 from blockwright.analysis.verdicts import Answer, EngineName
 from blockwright.engine.formulas import And, Formula, atoms, happenings
+from blockwright.engine.native.layout import codes, is_compound
 from blockwright.engine.passes.slicing import sliced
-from blockwright.engine.system import System
+from blockwright.engine.system import Role, System
 from blockwright.model.code import Expr
 
 _FIRST_EFFORT = 0.03
 _GROWTH = 4
 _GENERATING = 0.8  # of the time; the rest is for judging what was found
-_BLAME_SAMPLE = 1_200
+_BLAME_SAMPLE = 1_200  # states
+_BLAME_ELEMENTS = 2_000_000  # of arrays and structures, in all of those states
 _WIDE = 500  # values of one variable
 
 
@@ -56,7 +58,10 @@ class Search:
         try:
             for number, formula in enumerate(self._formulas):
                 if not self.answers[number].allows_for_timers:
-                    self.answers[number] = _judge(benches.of(formula), formula)
+                    try:
+                        self.answers[number] = _judge(benches.of(formula), formula, budget)
+                    except TooLong as stop:  # the other formulas may have shorter runs
+                        self.stopped = str(stop)
         except Stopped as stop:
             self.stopped = str(stop)
         except MemoryError:
@@ -95,16 +100,16 @@ class Benches:
         return bench
 
 
-def _judge(bench: Bench, formula: Formula) -> Answer:
+def _judge(bench: Bench, formula: Formula, budget: Budget) -> Answer:
     claims = {False: existential(formula, positive=False), True: existential(formula)}
     for result, claim in claims.items():
         if bench.sure.holds_at_start(claim):
             shown = one_run_shows(claim) if result else needs_run(claim) or not needs_run(claims[True])
-            run = bench.sure.run(claim) if shown and (needs_run(claim) or not result) else None
+            run = bench.sure.run(claim, budget) if shown and (needs_run(claim) or not result) else None
             return Answer(result, run, allows_for_timers=True)
     for result, claim in claims.items():
         if one_run_shows(claim) and bench.hopeful.holds_at_start(claim):
-            return Answer(result, bench.hopeful.run(claim))
+            return Answer(result, bench.hopeful.run(claim, budget))
     return Answer(None)
 
 
@@ -142,7 +147,10 @@ def _some(names: Iterable[str]) -> str:
 
 def _variety(space: StateSpace) -> list[tuple[str, int]]:
     """Each variable with the number of its values in a sample of the states, the most first."""
-    sample = [space.state(number) for number in range(0, space.size, space.size // _BLAME_SAMPLE + 1)]
+    stored = (variable.type for variable in space.system.variables if variable.role is not Role.QUEUE)
+    elements = sum(len(codes(datatype)) for datatype in stored if is_compound(datatype))
+    most = max(3, min(_BLAME_SAMPLE, _BLAME_ELEMENTS // (1 + elements)))
+    sample = [space.state(number) for number in range(0, space.size, space.size // most + 1)]
     counts = (len(set(column)) for column in zip(*sample, strict=True))
     names = (variable.name for variable in space.system.variables)
     return sorted(zip(names, counts, strict=True), key=lambda pair: -pair[1])

@@ -188,7 +188,8 @@ class _Search:
         budget.poll("cut sets", f"{len(self.found):,} found")
         inquiry = Inquiry(searched, [self._asked.formula], False, 1).run(engine, budget)
         self.remarks += inquiry.remarks
-        verdict = Referee(self._subject, shown).verdict(self._asked, inquiry.answers[0], inquiry.engines[0])
+        referee = Referee(self._subject, shown, budget)
+        verdict = referee.verdict(self._asked, inquiry.answers[0], inquiry.engines[0])
         if verdict.result is False:
             return None
         if verdict.trace is None:

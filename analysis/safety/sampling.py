@@ -35,7 +35,7 @@ def sampler(system: System, hold: Expr, goal: Expr, poll: Poll, say: Callable[[s
     fixed = [(at, pick.bounds[0]) for at, pick in picks if pick.chance is None and pick.bounds]
 
     def interpreted(bound: int, runs: int, seed: int) -> int:
-        random, count, draws = Random(seed).random, 0, 0
+        random, count, unpolled = Random(seed).random, 0, 0
 
         def strikes(_: str, probability: float) -> bool:
             return random() < probability
@@ -46,13 +46,15 @@ def sampler(system: System, hold: Expr, goal: Expr, poll: Poll, say: Callable[[s
                 for at, value in fixed:
                     state[at] = value
                 while True:
-                    if not (draws := draws + 1) % _POLL_EVERY:
+                    if (unpolled := unpolled + 1) >= _POLL_EVERY:
+                        unpolled = 0
                         poll()
                     for at, chance in coins:
                         state[at] = random() < chance
                     if assume(state):
                         break
-                tick(state, Context(strikes))
+                tick(state, context := Context(strikes))
+                unpolled += context.effort - 1
                 steps += 1
             count += hit
         return count

@@ -12,6 +12,7 @@ from array import array
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from itertools import islice
 
 from blockwright.engine.system import Role, Variable
 from blockwright.model.datatypes import (
@@ -57,6 +58,8 @@ def members(datatype: DataType) -> list[DataType]:
 @cache
 def codes(datatype: DataType) -> str:
     """Its scalars in the notation of `struct`."""
+    if isinstance(datatype, Array):
+        return codes(datatype.element) * datatype.length
     if is_compound(datatype):
         return "".join(map(codes, members(datatype)))
     if not isinstance(datatype, Elementary) or is_text(datatype):
@@ -236,6 +239,8 @@ class Layout:
         return tuple(numbers[word] >> shift & (1 << queue.bits) - 1 for word, shift in places)
 
     def _nested(self, scalars: Iterator[Value], datatype: DataType) -> Value:
+        if isinstance(datatype, Array) and not (is_compound(datatype.element) or is_text(datatype.element)):
+            return tuple(islice(scalars, datatype.length))
         if is_compound(datatype):
             return tuple(self._nested(scalars, member) for member in members(datatype))
         value = next(scalars)

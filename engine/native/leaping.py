@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 _WORTHWHILE = 64  # steps; after a shorter leap the interpreter goes on alone for a while
 _LONGEST_PAUSE = 4096
-_FEW, _FEW_WATCHED = 2000, 20_000  # steps, which are always interpreted
+_FEW, _FEW_WATCHED = 2000, 20_000  # steps with no loop, which are always interpreted
+_LONGEST_STEP = 0.001  # seconds, with no loop; a longer wait between two was not the interpreter's
 _PATIENCE = 0.1  # of the time that compiling would take; so long is a run interpreted first
 
 
@@ -42,7 +43,7 @@ class Leaper:
         self._muted = muted
         self._coming: Future[Runner] | None = None
         self._cost = self._spent = self._last_call = 0.0
-        self._interpreted = self._pause = self._waiting = 0
+        self._interpreted = self._effort = self._pause = self._waiting = 0
         self._wanted = wanted()
 
     def leap(self, limit: int | None, until: int | None, seconds: float = 1.0, seed: int | None = None) -> int:
@@ -50,14 +51,16 @@ class Leaper:
 
         `seed` is for steps that were first taken with another one than the simulator has now.
         """
-        now = time.monotonic()
-        self._spent, self._last_call = self._spent + min(now - self._last_call, 0.001), now
+        now, effort = time.monotonic(), self.script.simulator.last_effort
+        self._spent, self._last_call = self._spent + min(now - self._last_call, effort * _LONGEST_STEP), now
         self._interpreted += 1
-        self._waiting -= 1
+        self._effort += effort
+        self._waiting -= effort
         if self._waiting > 0 or self._wanted is False:
             return 0
         simulator, (most, horizon) = self.script.simulator, self.script.free_run(limit, until)
-        if most < (2 if self._wanted else _WORTHWHILE) or not (self.runner or self._wanted or self._pays(most)):
+        worthwhile = 2 if self._wanted else max(2, _WORTHWHILE // effort)
+        if most < worthwhile or not (self.runner or self._wanted or self._pays(most)):
             return 0
         seed = simulator.seed if seed is None else seed
         if abs(luck_key(seed, 0)) >> 62:
@@ -72,7 +75,7 @@ class Leaper:
         if skipped:
             simulator.restore(step)
             self.unheard += unheard
-        short = skipped < _WORTHWHILE and not self._wanted
+        short = skipped < worthwhile and not self._wanted
         self._waiting = self._pause = min(2 * self._pause + 1, _LONGEST_PAUSE) if short else 0
         return skipped
 
@@ -108,7 +111,7 @@ class Leaper:
 
     def _pays(self, ahead: float) -> bool:
         self._waiting = _WORTHWHILE
-        if self._interpreted < (_FEW if self.waits else _FEW_WATCHED):
+        if self._effort < (_FEW if self.waits else _FEW_WATCHED):
             return False
         from blockwright.engine.native.code import compile_seconds
 

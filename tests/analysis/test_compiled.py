@@ -1,6 +1,8 @@
 """The compiled search against the interpreted one."""
 
 import os
+import re
+from itertools import count, pairwise
 from pathlib import Path
 from weakref import WeakSet
 
@@ -213,3 +215,63 @@ def test_what_is_enabled_can_be_asked_together_with_an_event_while_the_queue_is_
     subject, asked = load(study(model, 'start = ["a.EI"]')), [f"EF (a.EO AND enabled({it}: A -> B))" for it in "ab"]
     for results in both(lambda: [verdict.result for verdict in check(subject, asked).verdicts]):
         assert results == [False, True]
+
+
+def test_a_run_that_is_too_long_to_trace_leaves_only_its_own_property_undecided(tmp_path):
+    path = counter(tmp_path, "n := (n + 1) MOD 30000;", "n: INT")
+    limits = Limits(memory=12 * MEGABYTE)
+    long, short = check(load(path), ["AG n < 29999", "AG n < 9000"], EngineName.EXPLICIT, limits).verdicts
+    assert long.result is None and "too long to trace. The limit of 12 MB" in long.reason
+    assert short.result is False and len(short.trace.steps) > 9000
+
+
+@pytest.mark.parametrize("passes", [0, 1, 2])
+def test_cancel_is_heard_in_each_pass_over_a_long_run(tmp_path, passes):
+    """The way through the graph, its moves, and their replay."""
+    path, moments, numbers = counter(tmp_path, "n := (n + 1) MOD 3000;", "n: INT"), count(), []
+
+    def progress(report):
+        if report.engine == "trace":
+            numbers.append(int(report.text.split()[0].replace(",", "")))
+
+    def cancelled():
+        return bool(numbers) and sum(late < early for early, late in pairwise(numbers)) >= passes
+
+    limits = Limits(clock=lambda: next(moments) / 1000)
+    (verdict,) = check(load(path), ["AG n < 2999"], EngineName.EXPLICIT, limits, progress, cancelled).verdicts
+    assert verdict.result is None and "cancelled" in verdict.reason and numbers[-1] < 1000
+
+
+def test_the_memory_limit_counts_the_rows_of_an_array(tmp_path, monkeypatch):
+    monkeypatch.setenv("BLOCKWRIGHT_NATIVE", "never")
+    path = counter(tmp_path, "n := n + 1; a[1, 5] := n;", "n: INT", "a: ARRAY[0..1, 0..1999] OF INT")
+    limits = Limits(states=1000, memory=4 * MEGABYTE)  # the rows of 260 states
+    (verdict,) = check(load(path), ["AG a[1, 5] >= 0"], EngineName.EXPLICIT, limits).verdicts
+    assert "4 MB of memory" in verdict.reason
+
+
+def test_few_states_are_read_to_say_how_far_a_search_got_if_they_are_large(tmp_path, monkeypatch):
+    monkeypatch.setenv("BLOCKWRIGHT_NATIVE", "always")
+    path = counter(tmp_path, "n := n + 1; a[5] := n MOD 2;", "n: INT", "a: ARRAY[0..49999] OF INT")
+    (verdict,) = check(load(path), ["AG a[5] >= 0"], EngineName.EXPLICIT, Limits(states=200)).verdicts
+    assert 2 < int(re.search(r"n \((\d+) values or more", verdict.reason)[1]) < 50
+
+
+HEAVY = "n := (n + 1) MOD 40; FOR i := 1 TO 40000 DO m := m + 1; END_FOR; m := m MOD 1;", "n: INT", "i: DINT", "m: DINT"
+
+
+def test_a_search_of_few_steps_is_compiled_if_their_loops_are_long(tmp_path, monkeypatch):
+    monkeypatch.delenv("BLOCKWRIGHT_NATIVE", raising=False)
+    space = StateSpace(lower(load(counter(tmp_path, *HEAVY))))
+    space.grow(Budget(), float("inf"))
+    assert isinstance(space._source, compiled.Compiled) and space.size == 41
+
+
+@pytest.mark.parametrize(
+    ("engine", "asked"), [(EngineName.EXPLICIT, "AG m < n + 1"), (EngineName.ESTIMATE, "P=? [F<=30 m > n]")]
+)
+def test_the_interpreter_looks_at_the_limits_after_each_step_with_long_loops(tmp_path, monkeypatch, engine, asked):
+    monkeypatch.setenv("BLOCKWRIGHT_NATIVE", "never")
+    path, moments, seen = counter(tmp_path, *HEAVY, text='semantics = "sync"\n[chances]\ngo = 1.0'), count(), []
+    check(load(path), [asked], engine, Limits(seconds=1e9, clock=lambda: next(moments), runs=1), seen.append)
+    assert sum(it.engine == engine and "judging" not in it.text for it in seen) >= 30

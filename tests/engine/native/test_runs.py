@@ -142,3 +142,10 @@ def test_a_run_ends_before_its_clock_wraps(tmp_path, semantics):
     path = study(model, f'semantics = "{semantics}"\ntick = "365d"\nstart = ["c.START"]')
     result = blockwright("simulate", path, "--steps", 0, "--last", "--json")
     assert 289 <= result.json["time_ms"] / (365 * 86_400_000) <= 291 and "cannot pass 290 years" in result.err
+
+
+def test_a_run_of_few_steps_is_compiled_if_their_loops_are_long(tmp_path, monkeypatch):
+    monkeypatch.delenv("BLOCKWRIGHT_NATIVE")
+    model = looping(tmp_path, "FOR i := 1 TO 40000 DO m := m * 3 + i; END_FOR;", "i: DINT", "m: DINT")
+    steps = list(start_run(model, "w.EI", steps=1500).steps(every=False))
+    assert steps[-1].number == 1500 and len(steps) < 750
