@@ -17,6 +17,7 @@ from blockwright.engine.native.layout import codes, is_compound
 from blockwright.engine.passes.slicing import sliced
 from blockwright.engine.system import Role, System
 from blockwright.model.code import Expr
+from blockwright.model.wording import plural
 
 _FIRST_EFFORT = 0.03
 _GROWTH = 4
@@ -114,7 +115,7 @@ def _judge(bench: Bench, formula: Formula, budget: Budget) -> Answer:
 
 
 def _found(space: StateSpace) -> str:
-    return f"The search found {space.size:,} states."
+    return f"The search found {plural(space.size, 'state')}."
 
 
 def how_far(space: StateSpace) -> str:

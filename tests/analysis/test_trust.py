@@ -1,6 +1,7 @@
 """Each rule that keeps a verdict honest."""
 
 from dataclasses import replace
+from itertools import count
 
 import pytest
 
@@ -265,7 +266,8 @@ def test_an_intended_end_is_no_deadlock(tmp_path):
     [({"states": 1000}, "1,000 states"), ({"seconds": 0.2}, "time ran out"), ({"memory": MEGABYTE}, "1 MB")],
 )
 def test_a_limit_gives_undecided_and_names_the_variable_to_blame(tmp_path, limit, said):
-    found = report(counter(tmp_path, "DINT"), "AG n >= 0", "AF n < 0", engine="explicit", **limit)
+    clock = count(step=0.01).__next__  # it moves when it is read, so the machine's speed plays no part
+    found = report(counter(tmp_path, "DINT"), "AG n >= 0", "AF n < 0", engine="explicit", clock=clock, **limit)
     assert [it.result for it in found.verdicts] == [None, None]
     assert (found.states, found.status) == (None, 3)
     assert said in found.verdicts[0].reason and "Most varied: n (" in found.verdicts[0].reason

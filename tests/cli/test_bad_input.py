@@ -173,7 +173,11 @@ WRITERS = [case(line) for line in LINES if " out" in line]
 def existing(line):
     output = output_of(line)
     output.parent.mkdir(parents=True, exist_ok=True)
-    output.write_bytes(b"yesterday's")
+    if line.startswith("enforce"):  # it replaces nothing but an enforcer
+        Path("Older.contract").write_text("contract Guard\naction up\ninitial s\ns -> s forward up\n", encoding="utf-8")
+        assert blockwright("enforce", "Older.contract", "-o", output.parent).status == 0
+    else:
+        output.write_bytes(b"yesterday's")
     return output
 
 
