@@ -12,10 +12,6 @@ from blockwright.editor.theme import Colors, faded, ui_font
 from blockwright.editor.workspace import INSTALLATION
 
 _ICONS = INSTALLATION / "icons"
-# Qt's own button for the tools that do not fit is black in every theme, and too narrow for a tool button's padding.
-_MORE_TOOLS = """
-QToolButton#qt_toolbar_ext_button { padding: 0; border: none; qproperty-icon: url("$icons/right.svg"); }
-"""
 
 
 def logo() -> QIcon:
@@ -35,5 +31,5 @@ def style_sheet(colors: Colors) -> str:
     values = {field.name: getattr(colors, field.name) for field in fields(colors)}
     values["disabled"] = faded(colors.muted, 0.6)
     names = {name: value.name(QColor.NameFormat.HexArgb) for name, value in values.items() if isinstance(value, QColor)}
-    template = Template((INSTALLATION / "editor.qss").read_text(encoding="utf-8") + _MORE_TOOLS)
+    template = Template((INSTALLATION / "editor.qss").read_text(encoding="utf-8"))
     return template.substitute(names, icons=_ICONS.as_posix())
