@@ -132,8 +132,10 @@ class Commands(QObject):
             time = format_duration(session.simulator.time).removeprefix("T#")
             notice = debugger.stale and f"⚠ Out of date. {debugger.stale}"
             elsewhere = "" if debugger.model is run.model else run.model.title
-            parts = elsewhere, f"Step {session.step.number:,}{of}", time, notice or debugger.notice
-            text = " · ".join(filter(None, parts))
+            step, notice = f"Step {session.step.number:,}{of}", notice or debugger.notice
+            text = " · ".join(filter(None, (elsewhere, step, time, notice)))
+            if self.status.fontMetrics().horizontalAdvance(text) > self.status.contentsRect().width():
+                text = " · ".join(filter(None, (elsewhere, step, notice, time)))  # the end is cut off
             self._back.setEnabled(session.step.number > 0)
         self.status.setText(text)
         self.status.setToolTip(plain_tip(text))

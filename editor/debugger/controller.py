@@ -235,6 +235,8 @@ class Debugger(QObject):
                 QTimer.singleShot(20, self, release)
             elif self._task is task:
                 self._task = None
+                if task.cancelled and self._outdated:
+                    self.stale = self.stale or "The replay was cancelled; a step starts it again."
                 self.moved.emit()
                 self.status_changed.emit()
 

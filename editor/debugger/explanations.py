@@ -35,7 +35,7 @@ class MomentList(Tree[Moment]):
         self.setRootIsDecorated(False)
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.setColumnWidth(1, 70)
+        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.setColumnWidth(2, 280)
         Placeholder(self, empty)
         self.itemClicked.connect(self._seek)

@@ -68,6 +68,9 @@ class Causes:
                 how = "received what {} published" if taker != instance else "was started, and later expired"
                 yield Reason(step.number, f"{instance} {how.format(taker)}.")
                 instance = taker
+            elif step.number > REACH and self._flat.nodes[instance].block.service in TIMERS:
+                yield Reason(step.number - REACH, f"{instance} was started more than {REACH:,} steps before that.")
+                return
 
     def _prompt(self, step: Step, sent: Pin) -> tuple[Step, str] | None:
         """Where an event with no wire behind it began: the step that started a timer, or in which a block published."""

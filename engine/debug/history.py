@@ -50,13 +50,18 @@ class History:
     def last(self) -> int:
         return self._latest.number
 
+    @property
+    def latest(self) -> Step:
+        """That of a leap has only its state."""
+        return self._latest
+
     def append(self, step: Step) -> None:
         move, stretches = step.move, self._stretches
         assert move and step.number == self.last + 1
         if not stretches or len(stretches[-1].moves) in (0, self._stride):
+            self._tell(step.number)
             stretches.append(Stretch(self._latest, self.last, self._simulator.seed))
             self._window = [self._latest]
-            self._tell(step.number)
         plain = not (move.picks or move.chances or move.before)
         stretches[-1].moves.append(self._plain.setdefault(move.command, move) if plain else move)
         stretches[-1].end, self._latest = step.number, step

@@ -218,6 +218,11 @@ class Session:
         """A signal's value. For an input of the environment, what it offers, which the block may not have read."""
         return self._function(self._holder(path))(self._seen())
 
+    def was_just_set(self, path: str) -> bool:
+        """Whether a stimulus has changed a signal since the step on show."""
+        read = self._function(self.system.signals[path].value)
+        return repr(read(self._seen())) != repr(read(self.step.state))
+
     def text(self, path: str) -> str:
         return format_value(self.value(path), self._holder(path).type)
 
@@ -313,6 +318,9 @@ class Session:
                     break
                 if steps is not None and self.leaper.leap(steps, None, _LEAP):
                     self.history.append_leap(self.step)
+        except BaseException:  # a cancel or an endless loop has left the simulator past the history
+            self.simulator.restore(self.history.latest)
+            raise
         finally:
             self.leaper.script, self.leaper.waits = self._script, False
 

@@ -62,6 +62,9 @@ class Explainer(Causes):
         """From the moment on show backwards: the copies, the assignment, and the events that led to it."""
         now = self._session.step
         value = self._system.signals[path].value
+        if self._session.was_just_set(path):
+            texts = f"{path} is {self._session.text(path)}.", f"A stimulus set {path}."
+            return [Reason(now.number, text) for text in texts]
         reasons = [Reason(now.number, f"{path} is {self._value(value, now)}.")]
         variable, number = _copied(value), now.number
         if variable is None:
@@ -84,10 +87,14 @@ class Explainer(Causes):
                 )
             variable, number = source, step.number
         since = "its initial value" if number < REACH else f"the value that it had {REACH:,} steps ago"
-        unsent = " The output was never sent with an event." if variable.name.endswith("#buffer") else ""
+        never = number < REACH and variable.name.endswith("#buffer")
+        unsent = " The output was never sent with an event." if never else ""
         return [
             *reasons,
-            Reason(0, f"{show(variable).partition('#')[0]} still has {since}.{unsent}{self._no_with(variable)}"),
+            Reason(
+                max(0, number - REACH),
+                f"{show(variable).partition('#')[0]} still has {since}.{unsent}{self._no_with(variable)}",
+            ),
         ]
 
     def _no_with(self, variable: Var) -> str:
@@ -128,10 +135,11 @@ class Explainer(Causes):
             if step.number and (self._sync or stepped) and self._was_in(machine, step) == edge.source:
                 return [*reasons, *self._obstacles(step, machine, edge)]
         awaited = " and ".join(edge.events) or "an event, before which it tries no transition"
+        lately = f" in the last {REACH:,} steps" if now >= REACH else ""
         waits = (
             f"{name} waits in {source} for {awaited}."
             if state == edge.source
-            else f"{name} has taken no step from {source}."
+            else f"{name} has taken no step from {source}{lately}."
         )
         return [*reasons, Reason(now, waits)]
 

@@ -1,9 +1,12 @@
 import pytest
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QLineEdit
 
+from blockwright.editor.debugger.explanations import MomentList
 from blockwright.editor.text.algorithms import AlgorithmsView
 from blockwright.engine.lowering import lower
 from blockwright.engine.steps import Move
+from blockwright.model.study import Semantics
 from support import canvas
 from support.charts import arrow, door, header, label_text, state
 from support.debugging import Bench, example, texts
@@ -190,6 +193,32 @@ def test_a_long_replay_can_be_cancelled(window, tmp_path, qtbot):
     assert not (tmp_path / "long.csv").exists()
     bench.step()
     assert (bench.session, bench.number) == (session, 20_002)
+
+
+def test_a_run_whose_replay_was_cancelled_is_said_to_be_out_of_date(window, tmp_path, qtbot):
+    bench = Bench(window, example(tmp_path, "blink") / "Blink.sys")
+    bench.step()
+    bench.session.run(5000)
+    bench.debugger.use_semantics(Semantics.SYNC)
+    window.runner.cancel_all()
+    qtbot.waitUntil(lambda: bench.debugger.run is not None)
+    assert bench.session.subject.semantics is Semantics.EVENT and "Out of date" in bench.status
+    bench.step()
+    qtbot.waitUntil(lambda: bench.debugger.run is not None and "Out of date" not in bench.status)
+    assert bench.session.subject.semantics is Semantics.SYNC
+
+
+def test_large_step_numbers_are_shown_whole_and_do_not_hide_why_the_run_stopped(window, tmp_path):
+    bench = Bench(window, example(tmp_path, "blink") / "Blink.sys")
+    bench.step()
+    bench.session.run(3000)
+    bench.debugger.tell(notice := "Stopped at the breakpoint on light.Q AND NOT light@START.")
+    assert bench.status.startswith(f"Step 3,001 · {notice}")
+    moments = MomentList(bench.debugger, "Because", "")
+    moments.add_moment(QIcon(), "It did fire.", 1_999_999_999, None)
+    moments.show()
+    assert moments.columnWidth(1) > moments.fontMetrics().horizontalAdvance("1,999,999,999")
+    moments.close()
 
 
 def test_the_plot_of_a_checkers_long_run_has_the_cursor_in_view(window, tmp_path):

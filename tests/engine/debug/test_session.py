@@ -1,5 +1,6 @@
 import pytest
 
+from blockwright.engine.debug import causes, why
 from blockwright.engine.debug.breakpoints import Breakpoint, Trigger
 from blockwright.engine.debug.session import Grain, Session
 from blockwright.engine.debug.why import Explainer
@@ -81,3 +82,37 @@ def test_the_stimuli_carry_over_to_another_execution_model(session, other):
     send(session, 3)
     replayed = session.replayed_on(session.subject.under(other))
     assert (replayed.value("a.y"), replayed.state("b")) == (6, 1)
+
+
+def test_a_run_whose_loading_was_cancelled_can_go_on(session):
+    def cancel(number):
+        raise KeyboardInterrupt
+
+    session.history.report = cancel
+    with pytest.raises(KeyboardInterrupt):
+        session.play(parse_stimuli("go,n\n1,2\n", session.system))
+    session.history.report = None
+    send(session, 3)
+    assert session.state("b") == 1 and states(session)[-1] == session.step.state
+
+
+def test_why_knows_of_a_value_that_was_set_since_the_step(session):
+    send(session, 2)
+    session.give("a.y", 9)
+    assert [reason.text for reason in Explainer(session).why_value("a.y")] == ["a.y is 9.", "A stimulus set a.y."]
+
+
+def test_an_explanation_claims_nothing_of_the_steps_beyond_its_reach(tmp_path, monkeypatch):
+    monkeypatch.setattr(causes, "REACH", 20)
+    monkeypatch.setattr(why, "REACH", 20)
+    states = {"NEW": [], "OLD": [("y := 7;", "CNF")]}
+    basic(tmp_path, "Once", states, ["NEW -> OLD: REQ"], takes=["REQ"], sends=["CNF y"], outputs=["y: INT"])
+    blocks = ["a: Once", "c: E_CYCLE DT=T#1ms", "n: E_CTU"]
+    session = Session(load(composite(tmp_path, "Top", blocks, ["c.EO -> n.CU"], ["a.y -> n.PV"])))
+    session.give("a.REQ")
+    session.give("c.START")
+    session.run(100)
+    explainer, [edge] = Explainer(session), session.system.machines["a"].edges
+    assert explainer.why_not("a", edge)[-1].text == "a has taken no step from NEW in the last 20 steps."
+    assert explainer.why_value("n.PV")[-1].text == "a.y still has the value that it had 20 steps ago."
+    assert explainer.why_value("n.CV")[-1].text == "c was started more than 20 steps before that."
