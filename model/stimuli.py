@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ Records: TypeAlias = Sequence[Mapping[str, str]]
 
 _SEPARATORS = ",;\t|"
 _TITLE_LINES = 20
+_COMMENT = re.compile(r"#+\s|#$")  # a spreadsheet's errors, such as #N/A and ####, are cells
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,4 +76,4 @@ def _rows(text: str, separator: str, file: Path | None) -> list[tuple[int, list[
         rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
         raise refusal("bad-stimuli", f"This is not CSV: {error}.", file=file, line=reader.line_num) from None
-    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
+    return [(line, cells) for line, cells in rows if any(cells) and not _COMMENT.match(cells[0])]

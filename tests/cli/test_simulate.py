@@ -84,6 +84,7 @@ CLEAN = "EI,weight,label\n1,1.5,Müller\n1,,\n0,9,x\n1,0.25,\n"
         CLEAN.replace("1.5", '"1,5"'),
         CLEAN.replace("EI,weight", " ei , WEIGHT"),
         CLEAN.replace("\n", ",\n\n,,,\n"),
+        "#first shift\n" + CLEAN.replace("0,9", "# a pause, then x\n#\n0,9"),
         "sep=;\nWeighing, second shift\n\n" + CLEAN.replace(",", ";"),
     ],
 )
@@ -100,6 +101,8 @@ def test_stimuli_give_the_same_result_however_they_were_saved(scale, content):
         ("EI,wieght\n1,2\n", "in.csv:1: error: 'wieght' is not an input. Did you mean 'weight'?"),
         ("EI,weight\n1,2\n1,heavy\n", "in.csv:3: error: 'heavy' does not fit the column 'weight'"),
         ("EI,weight\n1,2,5\n", "in.csv:2: error: The cell '5' is in no named column"),
+        ("weight,EI\n#DIV/0!,1\n", "in.csv:2: error: '#DIV/0!' does not fit the column 'weight'"),
+        ("weight\n1\n####\n", "in.csv:3: error: '####' does not fit the column 'weight'"),
         ("EI,ei\n1,1\n", "'EI' is there twice"),
         ("time,EI\n5,1\n2,1\n", "in.csv:3: error: '2' does not fit the column 'time'. The rows must be in order"),
     ],
