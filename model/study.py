@@ -151,7 +151,7 @@ class _Reader:
             "replace": lambda key, value: self._by_path(key, value, self._text),
         }
         fields = self._fields(table, readers, "a study")
-        if "model" not in fields:
+        if "model" not in fields or table.get("model") == "":
             raise self._refusal("model", "The study names no model.", 'Add a line such as model = "Boiler.fbt".')
         return replace(self._blank, **fields)  # type: ignore[arg-type]
 

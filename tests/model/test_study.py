@@ -107,3 +107,10 @@ def test_a_rate_per_hour_becomes_a_probability_for_one_tick(model):
     system = lower(load(study(model, 'semantics = "sync"\ntick = "30m"\n[faults.f]\nat = "r.EO"\nrate = 2')))
     [chance] = [it for part in system.commands[0].parts for it in walk(part.body) if isinstance(it, Chance)]
     assert chance.probability == pytest.approx(1 - math.exp(-1))
+
+
+@pytest.mark.parametrize("text", ['semantics = "sync"', 'model = ""'])
+def test_a_study_must_name_its_model(tmp_path, text):
+    (tmp_path / "S.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match="The study names no model"):
+        load(tmp_path / "S.toml")
