@@ -14,6 +14,7 @@ import numpy as np
 
 from blockwright.analysis.safety.elimination import EXIT, GAIN, ROUNDING, Number, expected_gain
 from blockwright.analysis.safety.squaring import distribution_after
+from blockwright.model.graphs import closure
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,21 +102,11 @@ class Chain:
 
     def _reached(self, ends: Collection[int]) -> set[int]:
         """From the first state, before any of the ends."""
-        return _closure([self.first], lambda state: (to for to in self.rows[state] if to not in ends))
+        return closure([self.first], lambda state: (to for to in self.rows[state] if to not in ends))
 
     def _leading_to(self, goal: Iterable[int], ends: Collection[int]) -> set[int]:
         sources: list[list[int]] = [[] for _ in self.rows]
         for state, row in enumerate(self.rows):
             for to in () if state in ends else row:
                 sources[to].append(state)
-        return _closure(goal, sources.__getitem__)
-
-
-def _closure(start: Iterable[int], neighbours: Callable[[int], Iterable[int]]) -> set[int]:
-    found = set(start)
-    pending = list(found)
-    while pending:
-        new = set(neighbours(pending.pop())) - found
-        found |= new
-        pending += new
-    return found
+        return closure(goal, sources.__getitem__)

@@ -9,6 +9,7 @@ from blockwright.engine.lowering.builder import Builder
 from blockwright.engine.walk import Rewriter, mentioned
 from blockwright.model.code import FALSE, Apply, Expr, Var, all_of
 from blockwright.model.datatypes import BOOL
+from blockwright.model.graphs import closure
 
 
 class Assumptions:
@@ -39,9 +40,7 @@ class Assumptions:
 
     def _tied_to(self, names: set[str]) -> set[str]:
         groups = [mentioned([term]) for term in self._terms]
-        while (more := names.union(*(group for group in groups if group & names))) != names:
-            names = more
-        return names
+        return closure(names, lambda name: (other for group in groups if name in group for other in group))
 
     def _given(self, present: Mapping[Pin, Expr], terms: Iterable[Expr]) -> Expr:
         def known(expr: Expr) -> Expr:

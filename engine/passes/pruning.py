@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 
 from blockwright.engine.passes.flat import Cell, Flat
 from blockwright.engine.passes.terms import Term, leaves
 from blockwright.engine.system import Role
+from blockwright.model.graphs import closure
 
 
 def pruned(flat: Flat, welcome: Callable[[Cell], bool], writable: Callable[[Term], bool]) -> Flat:
@@ -24,7 +25,7 @@ def pruned(flat: Flat, welcome: Callable[[Cell], bool], writable: Callable[[Term
             updates[term].append(value)
     roots += (term for term, cell in flat.cells.items() if cell.limit or cell.role is Role.STATE)
 
-    needed = _closure(roots, lambda term: (*term.args, *updates.get(term, ())))
+    needed = closure(roots, lambda term: (*term.args, *updates.get(term, ())))
     users: defaultdict[Term, list[Term]] = defaultdict(list)
     everything = flat.every_term()
     for term in everything:
@@ -35,7 +36,7 @@ def pruned(flat: Flat, welcome: Callable[[Cell], bool], writable: Callable[[Term
         for term in everything
         if term not in needed and (not writable(term) or (term.op == "var" and not welcome(flat.cells[term])))
     )
-    dropped = _closure(flawed, users.__getitem__)
+    dropped = closure(flawed, users.__getitem__)
     result = flat.rewritten(lambda term: term, {term: cell for term, cell in flat.cells.items() if term not in dropped})
     return without_idle_choices(result)
 
@@ -46,14 +47,3 @@ def without_idle_choices(flat: Flat) -> Flat:
         read = set(leaves(action.roots(), "pick"))
         actions.append(replace(action, choices=tuple(choice for choice in action.choices if choice.term in read)))
     return replace(flat, actions=tuple(actions))
-
-
-def _closure(roots: Iterable[Term], neighbours: Callable[[Term], Iterable[Term]]) -> set[Term]:
-    found: set[Term] = set()
-    pending = list(roots)
-    while pending:
-        term = pending.pop()
-        if term not in found:
-            found.add(term)
-            pending += neighbours(term)
-    return found

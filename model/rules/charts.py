@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from blockwright.model.code import TRUE, Expr
 from blockwright.model.diagnostics import Diagnostic
 from blockwright.model.elements import State, Transition
+from blockwright.model.graphs import closure
 from blockwright.model.project.behaviour import Behaviour
 from blockwright.model.rules.guards import as_formula, never, variables_in
 from blockwright.model.rules.names import used_twice
@@ -41,16 +42,6 @@ def edges_of(behaviour: Behaviour) -> list[list[Edge]]:
             formula = as_formula(checked.value) if checked.value and is_known else None
             edges[source].append(Edge(transition, destination, formula, events))
     return edges
-
-
-def closure(starts: Iterable[int], successors: Callable[[int], Iterable[int]]) -> set[int]:
-    reached = set(starts)
-    waiting = list(reached)
-    while waiting:
-        fresh = set(successors(waiting.pop())) - reached
-        reached |= fresh
-        waiting += fresh
-    return reached
 
 
 def written_in(behaviour: Behaviour, state: int) -> set[str] | None:

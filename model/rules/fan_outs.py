@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from blockwright.model.diagnostics import Diagnostic
 from blockwright.model.elements import Connection, WireKind
+from blockwright.model.graphs import closure
 from blockwright.model.project.behaviour import CODED_KINDS, Behaviour, behaviour_of
 from blockwright.model.project.wiring import Endpoint, Wiring
-from blockwright.model.rules.charts import closure, edges_of, written_in
+from blockwright.model.rules.charts import edges_of, written_in
 
 _HINT = "Chain the two through an output event, or fix the order with E_SPLIT."
 
