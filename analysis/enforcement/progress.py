@@ -101,7 +101,7 @@ class _Application:
         """`check` judges no model without a transition, such as a button that is wired straight to a lamp."""
         if self._system.machines:
             return verdicts_on(self._subject, properties, budget)
-        formulas, referee = [it.formula for it in properties], Referee(self._subject, self._system)
+        formulas, referee = [it.formula for it in properties], Referee(self._subject, self._system, budget)
         inquiry = Inquiry(self._system, formulas, self._subject.study.fairness, len(formulas))
         inquiry.run(EngineName.AUTO, budget)
         return list(map(referee.verdict, properties, inquiry.answers, inquiry.engines))

@@ -45,7 +45,7 @@ class Watch:
         self._contract, self._instance, self._claims = contract, instance, claims
         self._monitor = monitor = Monitor(contract, lower(subject), instance, depth)
         self._system = monitor.system()
-        self._referee = Referee(subject, self._system)
+        self._subject = subject
         self._breaches = {Claim.SOUNDNESS: monitor.unsound, Claim.TRANSPARENCY: monitor.opaque}
         self._is_shallow = depth < contract.capacity
         follows = negation(monitor.overflowed) if self._is_shallow else TRUE
@@ -94,8 +94,9 @@ class Watch:
     def _by_examples(self, count: int, budget: Budget) -> None:
         if (asked := self._open()) and budget.remaining and not budget.cancelled():
             answers = refutations(self._contract, self._system, [it.formula for it in asked.values()], count, budget)
+            referee = Referee(self._subject, self._system, budget)
             for claim, answer in zip(asked, answers, strict=True):
-                if answer and (verdict := self._referee.verdict(asked[claim], answer, EngineName.EXPLICIT)).trace:
+                if answer and (verdict := referee.verdict(asked[claim], answer, EngineName.EXPLICIT)).trace:
                     self._verdicts[claim] = verdict
 
     def _by_search(self, budget: Budget) -> None:
@@ -106,8 +107,9 @@ class Watch:
         if asked := self._open():
             inquiry = Inquiry(self._system, [it.formula for it in asked.values()], False, len(asked))
             inquiry.run(EngineName.AUTO, budget)
+            referee = Referee(self._subject, self._system, budget)
             for claim, answer, engine in zip(asked, inquiry.answers, inquiry.engines, strict=True):
-                self._verdicts[claim] = self._referee.verdict(asked[claim], answer, engine)
+                self._verdicts[claim] = referee.verdict(asked[claim], answer, engine)
 
     def _explained(self, claim: Claim, verdict: Verdict) -> Verdict:
         reason, monitor = verdict.reason, self._monitor
