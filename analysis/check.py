@@ -107,6 +107,14 @@ def check_each_model(
     return reports
 
 
+def bare_verdicts(
+    subject: Subject, system: System, asked: Sequence[Property], fairness: bool, budget: Budget
+) -> list[Verdict]:
+    """From the built-in engines, with none of the side questions of `check`, such as whether a transition can fire."""
+    inquiry = Inquiry(system, [each.formula for each in asked], fairness, len(asked)).run(EngineName.AUTO, budget)
+    return list(map(Referee(subject, system, budget).verdict, asked, inquiry.answers, inquiry.engines))
+
+
 def _refused(text: str, subject: Subject, system: System, engine: EngineName) -> Verdict | None:
     try:
         asked = resolve(text, system, subject.study.final)

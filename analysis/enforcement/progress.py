@@ -6,10 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from blockwright.analysis.budget import Budget
-from blockwright.analysis.builtin import Inquiry
-from blockwright.analysis.check import check
+from blockwright.analysis.check import bare_verdicts, check
 from blockwright.analysis.enforcement.claims import Claim
-from blockwright.analysis.trust import Referee
 from blockwright.analysis.verdicts import EngineName, Verdict
 from blockwright.engine import formulas as f
 from blockwright.engine.flatten import Flat
@@ -101,10 +99,7 @@ class _Application:
         """`check` judges no model without a transition, such as a button that is wired straight to a lamp."""
         if self._system.machines:
             return verdicts_on(self._subject, properties, budget)
-        formulas, referee = [it.formula for it in properties], Referee(self._subject, self._system, budget)
-        inquiry = Inquiry(self._system, formulas, self._subject.study.fairness, len(formulas))
-        inquiry.run(EngineName.AUTO, budget)
-        return list(map(referee.verdict, properties, inquiry.answers, inquiry.engines))
+        return bare_verdicts(self._subject, self._system, properties, self._subject.study.fairness, budget)
 
     def verdicts(self, parts: Sequence[str], budget: Budget) -> tuple[Verdict, dict[str, Verdict]]:
         """That it never comes to a standstill, and that each of these parts never does."""

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from blockwright.analysis.budget import Budget, Stopped
-from blockwright.analysis.builtin import Inquiry
+from blockwright.analysis.check import bare_verdicts
 from blockwright.analysis.enforcement.agreement import agreement, fill_levels
 from blockwright.analysis.enforcement.claims import Claim, overflow_reason
 from blockwright.analysis.enforcement.monitor import Breach, Monitor
@@ -105,11 +105,8 @@ class Watch:
         except Stopped as stop:
             self._verdicts |= {it: Verdict(it, None, EngineName.AUTO, reason=str(stop)) for it in self._open()}
         if asked := self._open():
-            inquiry = Inquiry(self._system, [it.formula for it in asked.values()], False, len(asked))
-            inquiry.run(EngineName.AUTO, budget)
-            referee = Referee(self._subject, self._system, budget)
-            for claim, answer, engine in zip(asked, inquiry.answers, inquiry.engines, strict=True):
-                self._verdicts[claim] = referee.verdict(asked[claim], answer, engine)
+            found = bare_verdicts(self._subject, self._system, list(asked.values()), False, budget)
+            self._verdicts.update(zip(asked, found, strict=True))
 
     def _explained(self, claim: Claim, verdict: Verdict) -> Verdict:
         reason, monitor = verdict.reason, self._monitor
