@@ -151,6 +151,10 @@ def all_of(*terms: Expr) -> Expr:
     return _junction("and", TRUE, FALSE, terms)
 
 
+def conjuncts(expr: Expr) -> tuple[Expr, ...]:
+    return expr.args if isinstance(expr, Apply) and expr.op == "and" else (expr,)
+
+
 def any_of(*terms: Expr) -> Expr:
     return _junction("or", FALSE, TRUE, terms)
 

@@ -14,7 +14,7 @@ from blockwright.engine.printing import show
 from blockwright.engine.steps import Step
 from blockwright.engine.system import Edge, Happening, Machine, Note, Part
 from blockwright.engine.walk import Rewriter, root_of, walk
-from blockwright.model.code import Apply, Assign, Body, Expr, Stmt, Var
+from blockwright.model.code import Apply, Assign, Body, Expr, Stmt, Var, conjuncts
 
 _LINKS = 12  # a chain of events can be as long as the run
 _REPEATS = 1000  # links that are followed, where a block takes one transition again and again
@@ -155,8 +155,7 @@ class Explainer(Causes):
         received = {it.detail for it in step.notes if it.kind is Happening.RECEIVED and it.instance == instance}
         texts = [f"The event {event} was not there." for event in edge.events if event not in received]
         seen = self._as_guards_saw(step, instance)
-        parts = edge.guard.args if isinstance(edge.guard, Apply) and edge.guard.op == "and" else (edge.guard,)
-        for part in parts:
+        for part in conjuncts(edge.guard):
             if not self._session.interpreter.function(part)(seen.state):
                 texts.append(f"{show(part)} was false" + (f": {reads}." if (reads := self._reads(part, seen)) else "."))
         if taken and taken.priority < edge.priority:

@@ -109,7 +109,7 @@ class Cyclic(Buffered):
             builder.add(
                 Command(turn.label, Actor.ENVIRONMENT, guard, parts, offer.picks, offer.assume, True, self._elapses())
             )
-            if turn.node and self._outside.assumptions.may_forbid({turn.node.path}):
+            if turn.node and self._outside.assumptions.may_forbid(turn.node.path):
                 idle = (Part("", self._take_turn(turn)),)
                 builder.add(Command(f"{turn.label} passes", Actor.ENVIRONMENT, guard, idle, elapses=self._elapses()))
         if builder.running:
