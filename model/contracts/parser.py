@@ -224,9 +224,9 @@ class _Reader:
 
     def _action(self, line: _Line) -> Action:
         name = line.word("an action")
-        if name.lower() in self._begun - self._actions.keys():
-            raise _Follows
         if name.lower() not in self._actions:
+            if name.lower() in self._begun:
+                raise _Follows
             hint = did_you_mean(name, (action.name for action in self._actions.values()))
             raise line.refusal(f"The action '{name}' is not declared.", hint)
         return self._actions[name.lower()]

@@ -63,8 +63,6 @@ class ContractFinder:
 
     def in_file(self, text: TextDocument) -> list[ActionUse]:
         """The models beside a contract go first: one that fits there has nothing to do with those elsewhere."""
-        if self._name not in text.text.lower():
-            return []
         try:
             contract = parse_contract(text.text)
         except InputError:
