@@ -30,6 +30,7 @@ from blockwright.editor.widgets import (
 )
 from blockwright.editor.workbench.new_document import new_document
 from blockwright.model.elements import SystemDefinition
+from blockwright.model.files.disk import read_text
 from blockwright.model.files.document import Document
 from blockwright.model.project import Project
 from blockwright.model.study import SUFFIX, Semantics, read_study
@@ -49,6 +50,13 @@ class Example(NamedTuple):
     model: Document
     project: Project
     semantics: Semantics
+
+    @property
+    def summary(self) -> str:
+        """A further study of a model is told apart by the first sentence of its opening comment."""
+        if self.model.path and self.model.path.stem != self.study.stem:
+            return read_text(self.study).partition(".")[0].removeprefix("# ")
+        return self.model.content.comment
 
 
 def examples() -> Iterator[Example]:
@@ -178,7 +186,7 @@ class Welcome(QWidget):
         super().showEvent(event)
 
     def _card(self, example: Example) -> QWidget:
-        summary = label(example.model.content.comment, "muted", wrap=True)
+        summary = label(example.summary, "muted", wrap=True)
         summary.setAlignment(Qt.AlignmentFlag.AlignTop)
         summary.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 4)
         title = row(ElidedLabel(example.name, "heading"), None, label(example.semantics.value, "muted"))

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QToolButton
 
 from blockwright.editor.dialogs import ask_text
 from blockwright.editor.theme import DARK, LIGHT, icon, theme
+from blockwright.editor.workbench.welcome import examples
 from support.editor import dialog, double_click, open_page, press_keys, trigger
 
 
@@ -124,3 +125,10 @@ def test_the_button_for_tools_that_do_not_fit_can_be_seen(qtbot, window, boiler,
         shades = [image.pixelColor(x, y).lightness() for x in range(image.width()) for y in range(image.height())]
         paper = Counter(shades).most_common(1)[0][0]
         assert sum(abs(shade - paper) > 50 for shade in shades) >= 8
+
+
+def test_each_example_has_a_summary_of_its_own():
+    summaries = {example.name: example.summary for example in examples()}
+    assert summaries["Safety"] == "What can fail in the boiler, and how often"
+    assert len(set(summaries.values())) == len(summaries)
+    assert not [text for text in summaries.values() if not text or "=" in text]
